@@ -1,0 +1,109 @@
+//! The coordinates in which the regression engines see a path at one step.
+//!
+//! They are logarithms of ratios, so they are nearly normal and free of units. The *fixed* ones come
+//! first and are known one step earlier; the *moving* ones are the new price and the model's factors.
+
+use super::Problem;
+use super::problem::Block;
+use crate::contract::{MAX_PARTIALS, PartialSum, partial_sums};
+use crate::model::State;
+use crate::numerics::elementary::ln;
+use crate::numerics::simd::{Row, Simd, lanes};
+use crate::numerics::whitening::Points;
+
+pub struct Chart {
+    step: usize,
+    partials: Vec<PartialSum>,
+    /// False when the value is proportional to the price, so that ratios are enough: the paper's
+    /// similarity reduction.
+    needs_level: bool,
+    moving: usize,
+}
+
+/// What a chart reads from the fixings before its step.
+pub struct History {
+    pub partials: [Row; MAX_PARTIALS],
+    pub fixed: [Row; MAX_PARTIALS],
+    /// The logarithm of the first partial sum, against which everything else is measured.
+    reference: Row,
+}
+
+impl Default for History {
+    fn default() -> Self {
+        Self {
+            partials: [Row::ZERO; MAX_PARTIALS],
+            fixed: [Row::ZERO; MAX_PARTIALS],
+            reference: Row::ZERO,
+        }
+    }
+}
+
+impl Chart {
+    /// A chart with up to `partials` numbers for the window.
+    pub fn new(problem: &Problem, step: usize, partials: usize) -> Self {
+        Self {
+            step,
+            partials: partial_sums(problem.schedule, step, partials),
+            needs_level: !(problem.process.is_scale_free()
+                && problem.schedule.is_homogeneous_after(step)),
+            moving: problem.shape.state,
+        }
+    }
+
+    #[inline(always)]
+    pub fn partials(&self) -> usize {
+        self.partials.len()
+    }
+
+    #[inline(always)]
+    pub fn fixed(&self) -> usize {
+        self.partials().saturating_sub(usize::from(!self.needs_level))
+    }
+
+    #[inline(always)]
+    pub fn dimension(&self) -> usize {
+        self.fixed() + self.moving
+    }
+
+    #[inline(always)]
+    pub fn read<S: Simd>(&self, simd: S, totals: &[Row], history: &mut History) {
+        history.reference = Row::ZERO;
+        for (index, terms) in self.partials.iter().enumerate() {
+            let mut sum = Row::ZERO;
+            for &(fixings, weight) in terms {
+                sum.add_scaled(simd, weight, &totals[fixings]);
+            }
+            history.partials[index] = sum;
+            let log = lanes!(|l| ln(simd, sum[l]));
+            match index {
+                0 => history.reference = log,
+                _ => history.fixed[index - 1] = log - history.reference,
+            }
+        }
+        if let Some(last) = self.partials().checked_sub(1) {
+            history.fixed[last] = history.reference;
+        }
+    }
+
+    /// Turns a model's state into the moving coordinates.
+    #[inline(always)]
+    pub fn relate(history: &History, state: &mut State) {
+        state[0] = state[0] - history.reference;
+    }
+
+    /// The coordinates of the paths themselves.
+    #[inline(always)]
+    pub fn locate<S: Simd>(
+        &self,
+        simd: S,
+        block: &Block,
+        history: &mut History,
+        points: &mut Points,
+    ) {
+        self.read(simd, &block.totals[0], history);
+        let fixed = self.fixed();
+        points[..fixed].copy_from_slice(&history.fixed[..fixed]);
+        points[fixed..self.dimension()].copy_from_slice(block.paths.state(self.step));
+        points[fixed] = points[fixed] - history.reference;
+    }
+}

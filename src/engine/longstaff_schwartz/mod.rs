@@ -1,0 +1,126 @@
+//! Longstaff-Schwartz: a polynomial exercise rule fitted on one set of paths, and valued on another.
+
+mod fit;
+mod records;
+mod rule;
+
+use super::forward::sample_paths;
+use super::problem::Block;
+use super::{Engine, Problem, Purpose, Request, Rule, Solution, Trade};
+use crate::error::Result;
+use crate::numerics::simd::{LANES, Row, lanes, larger, vectorised};
+use crate::runtime::Job;
+use rule::Polynomials;
+
+#[derive(Clone, Copy, Debug)]
+pub struct LongstaffSchwartz {
+    /// The paths of the fit, and as many again for the price.
+    pub paths: usize,
+    pub degree: usize,
+}
+
+impl Default for LongstaffSchwartz {
+    fn default() -> Self {
+        Self { paths: 100_000, degree: 2 }
+    }
+}
+
+impl Engine for LongstaffSchwartz {
+    fn effort(&self, fixings: usize, _span: usize) -> f64 {
+        10.0 * self.paths as f64 * fixings as f64
+    }
+
+    fn memory(&self, trade: &Trade, _nearby: usize, _request: Request, job: Job) -> Result<u64> {
+        let layout = fit::Layout::new(self, &trade.schedule, trade.shape, job.memory_limit());
+        Ok(layout.bytes(job.threads())
+            + (fit::PILOT_BLOCKS + 2 * job.threads()) as u64 * trade.block_bytes(1))
+    }
+
+    fn solve(
+        &self,
+        problem: &Problem,
+        nearby: &[Problem],
+        request: Request,
+        job: Job,
+    ) -> Result<Solution> {
+        let (mut rule, in_sample) = fit::fit(self, problem, request.seed, job.part(0.65))?;
+        if !beats_waiting(
+            &rule,
+            problem,
+            self.paths.div_ceil(4).max(1024),
+            request.seed,
+            job.part(0.05),
+        )? {
+            rule.never_exercise_early();
+        }
+
+        let sample = |block: &Block, rows: &mut [Row]| {
+            let stopping = rule.stopping(problem, block);
+            rows[0] = stopping.payoff;
+            for (row, other) in rows[1..].iter_mut().zip(nearby) {
+                *row = payoff_at(other, block, &stopping.step);
+            }
+            Ok(())
+        };
+        let streams = Purpose::Price.streams(request.seed);
+        let moments =
+            sample_paths(problem, streams, 0..self.paths, 1 + nearby.len(), job.part(0.3), sample)?;
+        let price = moments[0].estimate();
+        Ok(Solution {
+            hold: price.mean,
+            error: Some(price.error),
+            in_sample: Some(in_sample),
+            design_points: None,
+            nearby: moments[1..].iter().map(|moments| moments.estimate().mean).collect(),
+            rule: request.keep_rule.then(|| Box::new(rule) as Box<dyn Rule>),
+        })
+    }
+
+    fn is_sampled(&self) -> bool {
+        true
+    }
+}
+
+/// Whether the rule does better than holding to the end. Where early exercise is worth little or
+/// nothing, a polynomial's mistakes would otherwise put the price below the European one.
+fn beats_waiting(
+    rule: &Polynomials,
+    problem: &Problem,
+    paths: usize,
+    seed: u64,
+    job: Job,
+) -> Result<bool> {
+    let advantage = |block: &Block, rows: &mut [Row]| {
+        rows[0] = rule.stopping(problem, block).payoff
+            - stopped_payoff(problem, block, &[problem.steps(); LANES]);
+        Ok(())
+    };
+    Ok(sample_paths(problem, Purpose::Validation.streams(seed), 0..paths, 1, job, advantage)?[0]
+        .estimate()
+        .mean
+        > 0.0)
+}
+
+/// The payoff in another problem, under the same shocks and at the same stopping times.
+fn payoff_at(problem: &Problem, block: &Block, steps: &[usize; LANES]) -> Row {
+    let mut own = Block::new(&[problem], steps.iter().copied().max().unwrap_or(0));
+    let count = own.paths.shocks.len();
+    own.paths.shocks.copy_from_slice(&block.paths.shocks[..count]);
+    own.simulate(&[problem]);
+    stopped_payoff(problem, &own, steps)
+}
+
+fn stopped_payoff(problem: &Problem, block: &Block, steps: &[usize; LANES]) -> Row {
+    let (mut distinct, mut stopped) = (*steps, Row::ZERO);
+    distinct.sort_unstable();
+    vectorised!(|simd| {
+        for run in distinct.chunk_by(|a, b| a == b) {
+            let payoff = problem
+                .payoff(run[0], &block.growth(simd, run[0]), &block.totals[0])
+                .unwrap_or(Row::ZERO);
+            stopped =
+                lanes!(|l| if steps[l] == run[0] { larger(payoff[l], 0.0) } else { stopped[l] });
+        }
+    });
+    stopped
+}

@@ -1,0 +1,83 @@
+//! The paths that are in the money at one step, packed together in single precision.
+
+use crate::error::Result;
+use crate::numerics::simd::{LANES, Row, lanes};
+use crate::runtime::memory;
+
+/// The numbers in a record besides the polynomial's variables: the payoff and the price's growth.
+pub const EXTRA_FIELDS: usize = 2;
+
+pub struct Records {
+    /// Each field of 32 records, then the next field, then the next 32.
+    fields: Vec<[f32; LANES]>,
+    paths: Vec<u32>,
+    width: usize,
+    count: usize,
+}
+
+impl Records {
+    /// Room for every path. Pages that are never written take no memory.
+    pub fn new(paths: usize, variables: usize) -> Result<Self> {
+        let (width, blocks) = (variables + EXTRA_FIELDS, paths.div_ceil(LANES));
+        Ok(Self {
+            fields: memory::zeros(blocks * width)?,
+            paths: memory::zeros(blocks * LANES)?,
+            width,
+            count: 0,
+        })
+    }
+
+    pub fn clear(&mut self) {
+        self.count = 0;
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Adds those of these paths whose payoff is positive.
+    #[inline(always)]
+    pub fn push(
+        &mut self,
+        paths: std::ops::Range<usize>,
+        payoff: &Row,
+        growth: &Row,
+        variables: &[Row],
+    ) {
+        let (mut chosen, mut count) = ([0; LANES], 0);
+        for lane in 0..paths.len() {
+            chosen[count % LANES] = lane;
+            count += usize::from(payoff[lane] > 0.0);
+        }
+        // The records may straddle two blocks.
+        for lanes in <[_; 2]>::from(chosen[..count].split_at(count.min(LANES - self.count % LANES)))
+        {
+            if lanes.is_empty() {
+                break;
+            }
+            let fields = &mut self.fields[self.count / LANES * self.width..][..self.width];
+            for (field, row) in fields.iter_mut().zip([payoff, growth].into_iter().chain(variables))
+            {
+                for (slot, &lane) in field[self.count % LANES..].iter_mut().zip(lanes) {
+                    *slot = row[lane % LANES] as f32;
+                }
+            }
+            for (slot, &lane) in self.paths[self.count..].iter_mut().zip(lanes) {
+                *slot = (paths.start + lane) as u32;
+            }
+            self.count += lanes.len();
+        }
+    }
+
+    /// Unpacks one block of records: their paths, payoffs and growths. Lanes past the last record hold
+    /// stale, finite numbers.
+    #[inline(always)]
+    pub fn unpack(&self, block: usize, variables: &mut [Row]) -> (&[u32], Row, Row) {
+        let fields = &self.fields[block * self.width..][..self.width];
+        for (row, field) in variables.iter_mut().zip(&fields[EXTRA_FIELDS..]) {
+            *row = lanes!(|l| field[l].into());
+        }
+        let paths = &self.paths[block * LANES..self.count.min((block + 1) * LANES)];
+        (paths, lanes!(|l| fields[0][l].into()), lanes!(|l| fields[1][l].into()))
+    }
+}

@@ -1,0 +1,89 @@
+//! The fitted exercise rule.
+
+use crate::engine::chart::{Chart, History};
+use crate::engine::forward::Stopping;
+use crate::engine::problem::Block;
+use crate::engine::{Problem, Rule};
+use crate::error::Result;
+use crate::numerics::polynomial::Monomials;
+use crate::numerics::simd::{Row, Simd, vectorised};
+use crate::numerics::whitening::{LowerMap, ORIGIN, Points};
+use crate::runtime::Job;
+
+/// The regression at one exercise step. It predicts the gain from holding on, over the price.
+pub struct Regression {
+    pub step: usize,
+    pub chart: Chart,
+    pub whitening: LowerMap,
+    pub monomials: Monomials,
+    /// For the leading monomials. Empty if no path was in the money, and then the rule holds on.
+    pub weights: Vec<f64>,
+}
+
+pub struct Scratch {
+    history: History,
+    points: Points,
+    /// The variables of the polynomial.
+    pub white: Points,
+    pub monomials: Vec<Row>,
+}
+
+impl Scratch {
+    pub fn new() -> Box<Self> {
+        Box::new(Self {
+            history: History::default(),
+            points: ORIGIN,
+            white: ORIGIN,
+            monomials: Vec::new(),
+        })
+    }
+}
+
+impl Regression {
+    /// Puts a block's variables in `scratch.white`.
+    #[inline(always)]
+    pub fn locate<S: Simd>(&self, simd: S, block: &Block, scratch: &mut Scratch) {
+        self.chart.locate(simd, block, &mut scratch.history, &mut scratch.points);
+        self.whitening.apply(simd, &scratch.points, &mut scratch.white);
+    }
+
+    /// The prediction at `scratch.white`.
+    #[inline(always)]
+    pub fn gain<S: Simd>(&self, simd: S, scratch: &mut Scratch) -> Row {
+        if self.weights.is_empty() {
+            return Row::splat(1.0);
+        }
+        scratch.monomials.resize(self.weights.len(), Row::ZERO);
+        self.monomials.evaluate(&scratch.white, Row::splat(1.0), &mut scratch.monomials);
+        Row::combination(simd, &self.weights, &scratch.monomials)
+    }
+}
+
+/// A regression for each exercise step but the last, in order.
+pub struct Polynomials(pub Vec<Regression>);
+
+impl Polynomials {
+    pub fn never_exercise_early(&mut self) {
+        self.0.clear();
+    }
+
+    pub fn stopping(&self, problem: &Problem, block: &Block) -> Stopping {
+        let mut scratch = Scratch::new();
+        Stopping::find(problem, block, |step, _, _| {
+            match self.0.binary_search_by_key(&step, |regression| regression.step) {
+                Ok(index) => vectorised!(|simd| {
+                    self.0[index].locate(simd, block, &mut scratch);
+                    self.0[index].gain(simd, &mut scratch)
+                }),
+                Err(_) => Row::splat(1.0),
+            }
+        })
+    }
+}
+
+impl Rule for Polynomials {
+    fn follow(&self, problem: &Problem, block: &Block, samples: &mut [Row], _: Job) -> Result<()> {
+        samples[0] = self.stopping(problem, block).payoff;
+        Ok(())
+    }
+}

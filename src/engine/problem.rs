@@ -1,0 +1,200 @@
+//! A contract and a market brought together, in units of the spot and in today's money.
+
+use std::sync::Arc;
+
+use crate::contract::{Contract, Schedule, Window};
+use crate::error::{Result, Short, fail};
+use crate::model::{Bump, Grid, Model, Paths, Process, Shape};
+use crate::numerics::elementary::exp;
+use crate::numerics::simd::{Row, Simd, lanes, vectorised};
+use crate::runtime::Job;
+
+/// Beyond this deviation of the log price, the mean comes from paths too rare for any engine to see.
+const MAX_DEVIATION: f64 = 3.0;
+
+/// Forwards and discount factors must stay within e^±100 of today's, so that products of them are finite.
+const MAX_LOG_GROWTH: f64 = 100.0;
+
+/// A contract resolved for a model. Nothing large has been allocated for it yet.
+pub struct Trade<'a> {
+    pub model: &'a Model,
+    pub schedule: Schedule,
+    pub shape: Shape,
+    predictors: usize,
+}
+
+/// A right to exercise. Its discounted payoff, before the floor at 0, is
+/// `price_weight·price + sum_weight·(totals[to] − totals[from]) + constant`.
+/// All but the first term is known one step earlier.
+#[derive(Clone, Copy)]
+pub struct Right {
+    pub price_weight: f64,
+    pub sum_weight: f64,
+    pub from: usize,
+    pub to: usize,
+    pub constant: f64,
+}
+
+impl Right {
+    /// The part of the payoff that is known one step earlier.
+    #[inline(always)]
+    pub fn settled(&self, totals: &[Row]) -> Row {
+        (totals[self.to] - totals[self.from]) * self.sum_weight + self.constant
+    }
+}
+
+pub struct Problem<'a> {
+    pub schedule: &'a Schedule,
+    pub shape: Shape,
+    pub process: Arc<dyn Process>,
+    /// The unit of every other amount.
+    pub spot: f64,
+    /// The mean of the price at each step.
+    pub forwards: Vec<f64>,
+    /// The right at each step after today.
+    pub rights: Vec<Option<Right>>,
+}
+
+impl<'a> Trade<'a> {
+    pub fn new(model: &'a Model, contract: &Contract, predictors: usize) -> Result<Self> {
+        let schedule = Schedule::new(contract, model.max_time_step())?;
+        Ok(Self { model, shape: model.shape(schedule.steps(), predictors)?, schedule, predictors })
+    }
+
+    /// The bytes of one [`Problem`], apart from its process's share.
+    pub fn problem_bytes(&self) -> u64 {
+        128 * self.schedule.times.len() as u64
+    }
+
+    /// The bytes of one [`Block`], with totals for this many problems.
+    pub fn block_bytes(&self, problems: usize) -> u64 {
+        (size_of::<Row>()
+            * self.schedule.times.len()
+            * (self.shape.drivers + self.shape.state + problems)) as u64
+    }
+
+    /// The problem in today's market.
+    pub fn problem(&self, job: Job) -> Result<Problem<'_>> {
+        let process = self.process(&Bump::default(), job)?;
+        let deviation = process.peak_variance().sqrt();
+        if deviation > MAX_DEVIATION {
+            fail!(
+                Numerical,
+                "volatility times the root of time reaches {deviation:.3}; it must be at most {MAX_DEVIATION}. \
+                 Volatilities are decimals: 0.3 is 30%"
+            );
+        }
+        self.assemble(process, &Bump::default())
+    }
+
+    /// The problem in a moved market. It shares the process of `base` if it can.
+    pub fn bumped(&self, base: &Problem, bump: &Bump, job: Job) -> Result<Problem<'_>> {
+        self.assemble(
+            if bump.moves_dynamics() { self.process(bump, job)? } else { base.process.clone() },
+            bump,
+        )
+    }
+
+    fn process(&self, bump: &Bump, job: Job) -> Result<Arc<dyn Process>> {
+        let times = [&[-bump.rewind], &self.schedule.times[1..]].concat();
+        let checkpoint = &|| job.advance(0.0);
+        self.model.process(&Grid {
+            times: &times,
+            volatility_shift: bump.volatility,
+            predictors: self.predictors,
+            checkpoint,
+        })
+    }
+
+    fn assemble(&self, process: Arc<dyn Process>, bump: &Bump) -> Result<Problem<'_>> {
+        let (schedule, spot) = (&self.schedule, self.model.spot(bump));
+        let (mut forwards, mut rights) = (vec![1.0], vec![None]);
+        for (step, &time) in schedule.times.iter().enumerate().skip(1) {
+            let (growth, discount) =
+                (self.model.log_growth(time, bump), self.model.log_discount(time, bump));
+            for (name, log) in [("forward over the spot", growth), ("discount factor", discount)] {
+                if log.is_nan() || log.abs() > MAX_LOG_GROWTH {
+                    let time = Short(time);
+                    fail!(
+                        Numerical,
+                        "the {name} at time {time} is exp({log:.4e}); the rate and curves must keep it within exp(±100)"
+                    );
+                }
+            }
+            forwards.push(libm::exp(growth));
+            rights.push(
+                schedule.exercises[step]
+                    .map(|window| right(schedule, &window, spot, libm::exp(discount))),
+            );
+        }
+        Ok(Problem { schedule, shape: self.shape, process, spot, forwards, rights })
+    }
+}
+
+fn right(schedule: &Schedule, window: &Window, spot: f64, discount: f64) -> Right {
+    let sum_weight = discount * schedule.payoff.average_weight / schedule.window as f64;
+    let holds_price = schedule.lag == 0;
+    Right {
+        price_weight: discount * schedule.payoff.spot_weight
+            + if holds_price { sum_weight } else { 0.0 },
+        sum_weight,
+        from: window.from,
+        to: window.to - usize::from(holds_price),
+        constant: discount * schedule.payoff.cash / spot
+            + sum_weight * (window.past_sum / spot + f64::from(window.holds_spot)),
+    }
+}
+
+/// A block of paths, with the running totals of their fixings in each of some problems that share a process.
+pub struct Block {
+    pub paths: Paths,
+    /// For each problem, the total after 0, 1, 2, … fixings.
+    pub totals: Vec<Vec<Row>>,
+}
+
+impl Block {
+    /// Room for the first `steps` steps.
+    pub fn new(problems: &[&Problem], steps: usize) -> Self {
+        let totals = vec![Row::ZERO; problems[0].schedule.fixed_by[steps] + 1];
+        Self { paths: Paths::new(problems[0].shape, steps), totals: vec![totals; problems.len()] }
+    }
+
+    /// Follows the shocks that the paths hold.
+    pub fn simulate(&mut self, problems: &[&Problem]) {
+        problems[0].process.simulate(&mut self.paths);
+        let schedule = problems[0].schedule;
+        vectorised!(|simd| {
+            for step in (1..=self.paths.steps()).filter(|&step| schedule.is_fixing(step)) {
+                let (growth, fixed) = (self.growth(simd, step), schedule.fixed_by[step]);
+                for (totals, problem) in self.totals.iter_mut().zip(problems) {
+                    totals[fixed] = totals[fixed - 1] + growth * problem.forwards[step];
+                }
+            }
+        });
+    }
+
+    /// The price over its forward.
+    #[inline(always)]
+    pub fn growth<S: Simd>(&self, simd: S, step: usize) -> Row {
+        let level = &self.paths.state(step)[0];
+        lanes!(|l| exp(simd, level[l]))
+    }
+}
+
+impl Problem<'_> {
+    pub fn steps(&self) -> usize {
+        self.schedule.steps()
+    }
+
+    /// The steps after today that allow exercise.
+    pub fn exercise_steps(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (1..self.rights.len()).filter(|&step| self.rights[step].is_some())
+    }
+
+    /// The discounted payoff before its floor at 0, if the step allows exercise.
+    #[inline(always)]
+    pub fn payoff(&self, step: usize, growth: &Row, totals: &[Row]) -> Option<Row> {
+        let right = self.rights[step].as_ref()?;
+        Some(*growth * (right.price_weight * self.forwards[step]) + right.settled(totals))
+    }
+}

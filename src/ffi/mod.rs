@@ -1,0 +1,18 @@
+//! The C interface. Each export only checks, converts and calls; its doc comment becomes the header's.
+//!
+//! Every export has the same safety contract, stated once at the top of the header: a pointer is NULL
+//! or valid for the use described.
+
+#![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
+
+mod contract;
+mod convert;
+mod float_state;
+mod guard;
+mod model;
+mod pricer;
+mod result;
+mod status;
+mod threads;
+mod version;
+mod work;

@@ -1,0 +1,60 @@
+//! Starts workers in a way that leaves no trace on the host's thread.
+
+use std::io;
+
+use super::float_state::as_library;
+use crate::runtime::{Launcher, Thread};
+
+type Body = Box<dyn FnOnce() + Send>;
+
+pub const LAUNCHER: Launcher = launch;
+
+/// `std::thread::spawn` registers destructors on the thread that calls it. They would point into this
+/// library after it is unloaded, or keep it from unloading. The workers also block the host's signals.
+#[cfg(unix)]
+fn launch(body: Body, stack_bytes: usize) -> io::Result<Thread> {
+    use std::mem::MaybeUninit;
+    use std::ptr::null_mut;
+
+    extern "C" fn start(body: *mut libc::c_void) -> *mut libc::c_void {
+        // SAFETY: `launch` made this pointer from a box, and gave it to this thread alone.
+        as_library(unsafe { Box::from_raw(body.cast::<Body>()) });
+        null_mut()
+    }
+
+    let body = Box::into_raw(Box::new(body));
+    let (mut thread, mut attributes) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    let (mut blocked, mut host_mask) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    // SAFETY: each structure is initialised by the first call that takes it, and outlives the others.
+    let code = unsafe {
+        libc::sigfillset(blocked.as_mut_ptr());
+        // A fault must still reach the host's crash handler.
+        for fault in [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE] {
+            libc::sigdelset(blocked.as_mut_ptr(), fault);
+        }
+        let mut code = libc::pthread_attr_init(attributes.as_mut_ptr());
+        if code == 0 {
+            libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), stack_bytes);
+            libc::pthread_sigmask(libc::SIG_BLOCK, blocked.as_ptr(), host_mask.as_mut_ptr());
+            code =
+                libc::pthread_create(thread.as_mut_ptr(), attributes.as_ptr(), start, body.cast());
+            libc::pthread_sigmask(libc::SIG_SETMASK, host_mask.as_ptr(), null_mut());
+            libc::pthread_attr_destroy(attributes.as_mut_ptr());
+        }
+        code
+    };
+    if code != 0 {
+        // SAFETY: no thread started, so the box is still ours.
+        drop(unsafe { Box::from_raw(body) });
+        return Err(io::Error::from_raw_os_error(code));
+    }
+    Ok(Box::new(move || {
+        // SAFETY: the thread was created above, and this closure runs once.
+        unsafe { libc::pthread_join(thread.assume_init(), null_mut()) };
+    }))
+}
+
+#[cfg(not(unix))]
+fn launch(body: Body, stack_bytes: usize) -> io::Result<Thread> {
+    (crate::runtime::Resources::default().launcher)(Box::new(move || as_library(body)), stack_bytes)
+}

@@ -1,0 +1,41 @@
+//! Prices Bermudan options on a moving average, with bounds that prove the price, and Greeks.
+//!
+//! A [`Model`] is a market, a [`Contract`] is a trade's terms, and a [`Pricer`] turns the two into a
+//! [`Valuation`]. Times are years from the valuation instant, rates are continuously compounded, and
+//! volatilities are decimals. The C interface, `include/mavopt.h`, mirrors these types and states every range.
+//!
+//! ```
+//! use mavopt::{Contract, Figure, Model, Pricer};
+//!
+//! let model = Model::black_scholes(100.0, 0.05, 0.0, 0.3)?;
+//! let contract = Contract::uniform(0.2, 50, 10)?;
+//! let price = Pricer::gpr_ghq().price(&model, &contract)?.get(Figure::Price)?;
+//! assert!((price - 4.329).abs() < 0.004);
+//! # Ok::<(), mavopt::Error>(())
+//! ```
+
+mod analysis;
+mod contract;
+mod engine;
+mod error;
+mod ffi;
+mod market;
+mod model;
+mod numerics;
+mod pricer;
+mod runtime;
+
+pub use analysis::{Figure, Valuation};
+pub use contract::Contract;
+pub use error::{Error, ErrorKind, Result};
+pub use model::{Heston, Model, RoughBergomi};
+pub use pricer::Pricer;
+
+pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
+    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
+    KNOBS.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
+}

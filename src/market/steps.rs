@@ -1,0 +1,43 @@
+//! Curves of volatility or variance.
+
+use std::ops::RangeInclusive;
+
+use crate::error::Result;
+
+/// A function that holds each value up to its time. The first and last values continue past the ends.
+#[derive(Clone, Debug)]
+pub struct StepCurve {
+    /// Where each value but the last ends.
+    ends: Vec<f64>,
+    values: Vec<f64>,
+}
+
+impl StepCurve {
+    pub fn flat(value: f64) -> Self {
+        Self { ends: Vec::new(), values: vec![value] }
+    }
+
+    pub fn new(
+        times: &[f64],
+        name: &str,
+        values: &[f64],
+        range: RangeInclusive<f64>,
+    ) -> Result<Self> {
+        super::check_pillars(times, name, values, range)?;
+        Ok(Self { ends: times[..times.len() - 1].to_vec(), values: values.to_vec() })
+    }
+
+    pub fn is_flat(&self) -> bool {
+        self.values.iter().all(|&value| value == self.values[0])
+    }
+
+    /// The stretches `(from, to, value)` that make up the period from `start` to `end`.
+    pub fn pieces(&self, start: f64, end: f64) -> impl Iterator<Item = (f64, f64, f64)> {
+        let first = self.ends.partition_point(|&time| time <= start);
+        let last = self.ends.partition_point(|&time| time < end).max(first);
+        (first..=last).map(move |piece| {
+            let from = if piece == first { start } else { self.ends[piece - 1] };
+            (from, if piece == last { end } else { self.ends[piece] }, self.values[piece])
+        })
+    }
+}

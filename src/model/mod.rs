@@ -1,0 +1,205 @@
+//! The market, and the dynamics of the price in it. Engines see a model only as a [`Process`].
+
+mod heston;
+mod lognormal;
+mod process;
+mod rough_bergomi;
+mod term_structure;
+#[cfg(test)]
+mod tests;
+mod volterra;
+
+use std::sync::Arc;
+
+pub use heston::Heston;
+pub(crate) use process::{GaussianStep, Grid, Paths, Process, Shape, State};
+pub use rough_bergomi::RoughBergomi;
+pub(crate) use term_structure::Bump;
+
+use crate::error::{MAX_TIME, Result, Short, check, fail};
+use crate::market::{LogLinearCurve, StepCurve};
+
+const PRICES: std::ops::RangeInclusive<f64> = 1e-15..=1e15;
+const RATES: std::ops::RangeInclusive<f64> = -10.0..=10.0;
+const MAX_VOLATILITY: f64 = 100.0;
+const MAX_VARIANCE: f64 = MAX_VOLATILITY * MAX_VOLATILITY;
+const MAX_MEAN_REVERSION: f64 = 1e6;
+
+/// Longer than a weekend, so that daily fixings take one step each, as in the paper.
+const DEFAULT_MAX_TIME_STEP: f64 = 0.01;
+
+#[derive(Clone, Debug)]
+enum Dynamics {
+    Lognormal { mean_reversion: f64, volatility: StepCurve },
+    RoughBergomi { parameters: RoughBergomi, forward_variance: StepCurve },
+    Heston(Heston),
+}
+
+/// A market and the dynamics of the price in it.
+#[derive(Clone, Debug)]
+pub struct Model {
+    spot: f64,
+    rate: f64,
+    /// None for a commodity, whose forwards do not follow from the rate.
+    dividend_yield: Option<f64>,
+    forward_curve: Option<LogLinearCurve>,
+    discount_curve: Option<LogLinearCurve>,
+    dynamics: Dynamics,
+    /// Infinite where steps are exact.
+    max_time_step: f64,
+}
+
+impl Model {
+    /// Geometric Brownian motion.
+    pub fn black_scholes(
+        spot: f64,
+        rate: f64,
+        dividend_yield: f64,
+        volatility: f64,
+    ) -> Result<Self> {
+        Self::new(spot, rate, Some(dividend_yield), lognormal_dynamics(0.0, volatility)?)
+    }
+
+    /// The one-factor commodity model, with a forward curve flat at `spot` until one is set.
+    pub fn clewlow_strickland(
+        spot: f64,
+        rate: f64,
+        mean_reversion: f64,
+        volatility: f64,
+    ) -> Result<Self> {
+        Self::new(spot, rate, None, lognormal_dynamics(mean_reversion, volatility)?)
+    }
+
+    /// Rough stochastic volatility.
+    pub fn rough_bergomi(
+        spot: f64,
+        rate: f64,
+        dividend_yield: f64,
+        parameters: RoughBergomi,
+    ) -> Result<Self> {
+        let forward_variance = StepCurve::flat(parameters.checked()?.forward_variance);
+        Self::new(
+            spot,
+            rate,
+            Some(dividend_yield),
+            Dynamics::RoughBergomi { parameters, forward_variance },
+        )
+    }
+
+    /// Square-root stochastic variance.
+    pub fn heston(spot: f64, rate: f64, dividend_yield: f64, parameters: Heston) -> Result<Self> {
+        Self::new(spot, rate, Some(dividend_yield), Dynamics::Heston(parameters.checked()?))
+    }
+
+    fn new(spot: f64, rate: f64, dividend_yield: Option<f64>, dynamics: Dynamics) -> Result<Self> {
+        let exact = matches!(dynamics, Dynamics::Lognormal { .. });
+        Ok(Self {
+            spot: check("spot", spot, PRICES)?,
+            rate: check("rate", rate, RATES)?,
+            dividend_yield: dividend_yield
+                .map(|value| check("dividend_yield", value, RATES))
+                .transpose()?,
+            forward_curve: None,
+            discount_curve: None,
+            dynamics,
+            max_time_step: if exact { f64::INFINITY } else { DEFAULT_MAX_TIME_STEP },
+        })
+    }
+
+    /// Sets the mean of the price at each time. Log-linear between pillars, starting from the spot;
+    /// past the last pillar it grows as it would with no curve.
+    pub fn set_forward_curve(&mut self, times: &[f64], forwards: &[f64]) -> Result<()> {
+        self.forward_curve =
+            Some(LogLinearCurve::new(self.spot, times, "forwards", forwards, PRICES)?);
+        Ok(())
+    }
+
+    /// Replaces the rate. Log-linear between pillars, starting from 1; the last forward rate continues.
+    pub fn set_discount_curve(&mut self, times: &[f64], discount_factors: &[f64]) -> Result<()> {
+        let curve = LogLinearCurve::new(1.0, times, "discount_factors", discount_factors, PRICES)?;
+        if curve.log_at(0.0).abs() > 1e-12 {
+            fail!(
+                InvalidArgument,
+                "discount_factors[0] is {}; at time 0 it must be 1",
+                Short(discount_factors[0])
+            );
+        }
+        self.discount_curve = Some(curve);
+        Ok(())
+    }
+
+    /// Replaces the volatility of Black-Scholes or Clewlow-Strickland. Each instantaneous volatility
+    /// holds up to its time, and the last one continues.
+    pub fn set_volatility_curve(&mut self, times: &[f64], volatilities: &[f64]) -> Result<()> {
+        let Dynamics::Lognormal { volatility, .. } = &mut self.dynamics else {
+            fail!(
+                Unsupported,
+                "this model has no volatility curve; Black-Scholes and Clewlow-Strickland have one"
+            );
+        };
+        *volatility = StepCurve::new(times, "volatilities", volatilities, 0.0..=MAX_VOLATILITY)?;
+        Ok(())
+    }
+
+    /// Replaces the forward variance of rough Bergomi. Each holds up to its time, and the last one continues.
+    pub fn set_forward_variance_curve(&mut self, times: &[f64], variances: &[f64]) -> Result<()> {
+        let Dynamics::RoughBergomi { forward_variance, .. } = &mut self.dynamics else {
+            fail!(Unsupported, "this model has no forward-variance curve; rough Bergomi has one");
+        };
+        *forward_variance = StepCurve::new(times, "variances", variances, 0.0..=MAX_VARIANCE)?;
+        Ok(())
+    }
+
+    /// Sets the longest time step of Heston or rough Bergomi, in years. The default is 0.01.
+    pub fn set_max_time_step(&mut self, years: f64) -> Result<()> {
+        if self.max_time_step.is_infinite() {
+            fail!(
+                Unsupported,
+                "this model's steps are exact; max_time_step is for Heston and rough Bergomi"
+            );
+        }
+        self.max_time_step = check("max_time_step", years, 1e-9..=MAX_TIME)?;
+        Ok(())
+    }
+
+    pub(crate) fn max_time_step(&self) -> f64 {
+        self.max_time_step
+    }
+
+    /// The volatility, if the model is Black-Scholes.
+    pub(crate) fn black_scholes_volatility(&self) -> Option<&StepCurve> {
+        match &self.dynamics {
+            Dynamics::Lognormal { volatility, .. } if self.dividend_yield.is_some() => {
+                Some(volatility)
+            }
+            _ => None,
+        }
+    }
+
+    pub(crate) fn shape(&self, steps: usize, predictors: usize) -> Result<Shape> {
+        match self.dynamics {
+            Dynamics::Lognormal { .. } => Ok(lognormal::SHAPE),
+            Dynamics::RoughBergomi { .. } => rough_bergomi::shape(steps, predictors),
+            Dynamics::Heston(_) => Ok(heston::SHAPE),
+        }
+    }
+
+    pub(crate) fn process(&self, grid: &Grid) -> Result<Arc<dyn Process>> {
+        Ok(match &self.dynamics {
+            Dynamics::Lognormal { mean_reversion, volatility } => {
+                Arc::new(lognormal::Lognormal::new(*mean_reversion, volatility, grid))
+            }
+            Dynamics::RoughBergomi { parameters, forward_variance } => Arc::new(
+                rough_bergomi::RoughBergomiProcess::new(*parameters, forward_variance, grid)?,
+            ),
+            Dynamics::Heston(parameters) => Arc::new(heston::HestonProcess::new(*parameters, grid)),
+        })
+    }
+}
+
+fn lognormal_dynamics(mean_reversion: f64, volatility: f64) -> Result<Dynamics> {
+    Ok(Dynamics::Lognormal {
+        mean_reversion: check("mean_reversion", mean_reversion, 0.0..=MAX_MEAN_REVERSION)?,
+        volatility: StepCurve::flat(check("volatility", volatility, 0.0..=MAX_VOLATILITY)?),
+    })
+}

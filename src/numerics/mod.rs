@@ -1,0 +1,14 @@
+//! Regression, quadrature, sequences and vector kernels. Nothing here knows of finance.
+
+pub mod cholesky;
+pub mod elementary;
+pub mod gaussian_process;
+pub mod gram;
+pub mod hermite;
+pub mod metric;
+pub mod polynomial;
+pub mod positive_part;
+pub mod sampling;
+pub mod simd;
+pub mod statistics;
+pub mod whitening;

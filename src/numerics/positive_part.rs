@@ -1,0 +1,164 @@
+//! The mean of the positive part of a smooth function of a standard normal variable.
+//!
+//! Gauss-Hermite quadrature converges slowly across a kink. So the function is interpolated through
+//! the nodes, its roots are found, and the polynomial is integrated in closed form between them.
+
+use super::elementary::normal_density_and_tail;
+use super::hermite::GaussHermite;
+use super::simd::{LANES, Row, Simd, lanes, larger, smaller};
+
+/// Roots are sought within this many standard deviations; the law has a mass of 4e-8 outside.
+const REACH: f64 = 5.5;
+/// The most points at which the sign is read.
+pub const MAX_SCAN: usize = 40;
+/// The integral is stationary in the root, so its error is the square of the root's.
+const NEWTON_STEPS: usize = 2;
+
+/// A Gauss-Hermite rule that also integrates across kinks.
+pub struct KinkedRule {
+    pub rule: GaussHermite,
+    spacing: f64,
+    /// The orthonormal polynomials at each point where the sign is read.
+    scan: Vec<Vec<f64>>,
+}
+
+/// The function that equals a polynomial between the roots where it is positive, and 0 elsewhere.
+pub struct PositivePart {
+    /// The exact mean of that function, even if a root was missed or misplaced.
+    pub mean: Row,
+    /// 1 where the probe lies on a positive stretch, and 0 elsewhere.
+    pub holds_probe: Row,
+}
+
+impl KinkedRule {
+    pub fn new(nodes: usize) -> Self {
+        let rule = GaussHermite::new(nodes);
+        let points = (2 * nodes + 2).clamp(16, MAX_SCAN);
+        let spacing = 2.0 * REACH / (points - 1) as f64;
+        let scan =
+            (0..points).map(|point| rule.polynomials(point as f64 * spacing - REACH)).collect();
+        Self { rule, spacing, scan }
+    }
+
+    /// The positive part of the polynomial with these coefficients. `scanned` is scratch space.
+    #[inline(always)]
+    pub fn positive_part<S: Simd>(
+        &self,
+        simd: S,
+        coefficients: &[Row],
+        probe: &Row,
+        scanned: &mut [Row],
+    ) -> PositivePart {
+        // Bit i of a lane says whether the polynomial is positive at scan point i.
+        let mut signs = [0u64; LANES];
+        for (point, (polynomials, values)) in self.scan.iter().zip(scanned.iter_mut()).enumerate() {
+            let row = Row::combination(simd, polynomials, coefficients);
+            for (signs, value) in signs.iter_mut().zip(row.0) {
+                *signs |= u64::from(value > 0.0) << point;
+            }
+            *values = row;
+        }
+        let mut inside = lanes!(|l| if signs[l] & 1 == 1 { 1.0 } else { 0.0 });
+        let mut part = PositivePart { mean: coefficients[0] * inside, holds_probe: inside };
+        let intervals = (1u64 << (self.scan.len() - 1)) - 1;
+        let mut crossings = signs.map(|signs| (signs ^ (signs >> 1)) & intervals);
+
+        // Each round takes the lowest crossing left in every lane.
+        while crossings.iter().fold(0, |any, lane| any | lane) != 0 {
+            let root = self.root(simd, coefficients, scanned, &crossings);
+            let switch = lanes!(|l| if crossings[l] == 0 { 0.0 } else { 1.0 - 2.0 * inside[l] });
+            let (_, _, primitive) = self.rule.synthesise(simd, coefficients, &root);
+            part.mean += lanes!(|l| {
+                let (density, tail) = normal_density_and_tail(simd, root[l]);
+                switch[l] * (coefficients[0][l] * tail + density * primitive[l])
+            });
+            part.holds_probe += lanes!(|l| if probe[l] > root[l] { switch[l] } else { 0.0 });
+            inside += switch;
+            for crossings in &mut crossings {
+                *crossings &= crossings.wrapping_sub(1);
+            }
+        }
+        part
+    }
+
+    /// The root in each lane's lowest marked interval: a secant step, then Newton's, kept inside it.
+    #[inline(always)]
+    fn root<S: Simd>(
+        &self,
+        simd: S,
+        coefficients: &[Row],
+        scanned: &[Row],
+        crossings: &[u64; LANES],
+    ) -> Row {
+        let (mut low, mut before, mut after) = (Row::ZERO, Row::ZERO, Row::splat(1.0));
+        for (lane, &marks) in crossings.iter().enumerate().filter(|&(_, &marks)| marks != 0) {
+            let point = marks.trailing_zeros() as usize;
+            low[lane] = point as f64 * self.spacing - REACH;
+            (before[lane], after[lane]) = (scanned[point][lane], scanned[point + 1][lane]);
+        }
+        let mut root = low + before / (before - after) * self.spacing;
+        for _ in 0..NEWTON_STEPS {
+            let (value, slope, _) = self.rule.synthesise(simd, coefficients, &root);
+            // With the bound first, a step of 0/0 lands on the bound.
+            root = lanes!(|l| smaller(
+                larger(low[l], root[l] - value[l] / slope[l]),
+                low[l] + self.spacing
+            ));
+        }
+        root
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::simd::{testing::on_each_arch, vectorised};
+
+    fn integrate(nodes: usize, function: impl Fn(f64, usize) -> f64, probe: f64) -> PositivePart {
+        let kinked = KinkedRule::new(nodes);
+        let values: Vec<Row> =
+            kinked.rule.nodes().iter().map(|&z| Row::from_fn(|l| function(z, l))).collect();
+        let (mut coefficients, mut scanned) = (values.clone(), vec![Row::ZERO; MAX_SCAN]);
+        vectorised!(|simd| {
+            kinked.rule.analyse(simd, &values, &mut coefficients);
+            kinked.positive_part(simd, &coefficients, &Row::splat(probe), &mut scanned)
+        })
+    }
+
+    #[test]
+    fn a_call_matches_blacks_formula() {
+        let normal = |x: f64| 0.5 * libm::erfc(-x / 2f64.sqrt());
+        let strike = |lane: usize| 0.6 + 0.03 * lane as f64;
+        on_each_arch(|| {
+            for nodes in [10, 24, 64] {
+                let part = integrate(nodes, |z, lane| (0.2 * z - 0.02).exp() - strike(lane), 0.0);
+                for lane in 0..LANES {
+                    let d = -strike(lane).ln() / 0.2 + 0.1;
+                    assert!(
+                        (part.mean[lane] - (normal(d) - strike(lane) * normal(d - 0.2))).abs()
+                            < 1e-10
+                    );
+                }
+            }
+        });
+    }
+
+    #[test]
+    fn lanes_with_none_to_three_roots_match_a_fine_sum() {
+        let function = |z: f64, lane: usize| match lane % 4 {
+            0 => lane as f64 - 10.0,
+            1 => 0.3 - z,
+            2 => 1.0 - z * z,
+            _ => (z + 2.0) * z * (z - 1.5),
+        };
+        let part = integrate(7, function, -0.5);
+        for lane in 0..LANES {
+            let term = |z: f64| {
+                function(z, lane).max(0.0) * (-0.5 * z * z).exp() / std::f64::consts::TAU.sqrt()
+            };
+            let sum: f64 = (-90_000..90_000).map(|i| term(f64::from(i) * 1e-4) * 1e-4).sum();
+            assert!((part.mean[lane] - sum).abs() < 1e-7, "lane {lane}");
+            assert_eq!(part.holds_probe[lane] == 1.0, function(-0.5, lane) > 0.0, "lane {lane}");
+        }
+    }
+}

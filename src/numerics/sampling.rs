@@ -1,0 +1,143 @@
+//! Standard normal shocks for a block of paths. They depend on the seed and the block's number alone.
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+
+use super::elementary::normal_quantile;
+use super::simd::{LANES, Row, lanes, vectorised};
+
+/// A family of independent random streams, one for each block of paths.
+#[derive(Clone, Copy)]
+pub struct Streams(u64);
+
+impl Streams {
+    /// Families with different purposes are independent, whatever their seeds.
+    pub fn new(seed: u64, purpose: u64) -> Self {
+        Self(mix(mix(seed) ^ purpose))
+    }
+
+    /// Fills `shocks` from the start of the block's stream.
+    pub fn fill(self, block: usize, shocks: &mut [Row]) {
+        let mut generator = Xoshiro256PlusPlus::seed_from_u64(self.0 ^ block as u64);
+        for row in shocks.iter_mut() {
+            for pair in row.chunks_exact_mut(2) {
+                let bits = generator.next_u64();
+                // 32 random bits and a half, as the mantissa of a number between 1 and 2.
+                let uniform = |bits: u64| f64::from_bits(1f64.to_bits() | bits << 20 | 1 << 19);
+                (pair[0], pair[1]) = (uniform(bits >> 32), uniform(bits & 0xffff_ffff));
+            }
+        }
+        to_normals(shocks, -1.0);
+    }
+}
+
+fn mix(seed: u64) -> u64 {
+    rand_xoshiro::SplitMix64::seed_from_u64(seed).next_u64()
+}
+
+/// Replaces each number by the normal quantile of itself plus `offset`.
+fn to_normals(rows: &mut [Row], offset: f64) {
+    vectorised!(|simd| {
+        for row in rows.iter_mut() {
+            *row = lanes!(|l| normal_quantile(simd, row[l] + offset));
+        }
+    });
+}
+
+/// The most paths that [`SobolPaths`] has.
+pub const MAX_SOBOL_PATHS: usize = 1 << 16;
+
+/// Scrambled Sobol points, laid along paths by a Brownian bridge so that the best coordinates shape
+/// the coarsest moves.
+pub struct SobolPaths {
+    seed: u64,
+    steps: usize,
+    drivers: usize,
+    /// The points of the walk in the order that they are drawn, each between two known ones.
+    bridge: Vec<[usize; 3]>,
+}
+
+impl SobolPaths {
+    pub fn new(seed: u64, steps: usize, drivers: usize) -> Self {
+        let mut bridge = Vec::with_capacity(steps);
+        let mut gaps = std::collections::VecDeque::from([(0, steps)]);
+        while let Some((left, right)) = gaps.pop_front() {
+            if right - left > 1 {
+                let middle = (left + right) / 2;
+                bridge.push([left, middle, right]);
+                gaps.extend([(left, middle), (middle, right)]);
+            }
+        }
+        Self { seed: mix(seed), steps, drivers, bridge }
+    }
+
+    /// Fills `shocks`, which holds each step's drivers side by side.
+    pub fn fill(&self, block: usize, shocks: &mut [Row]) {
+        for (group, rows) in (0u32..).zip(shocks.chunks_mut(4)) {
+            // Past the table of dimensions, it is reused under another shuffle and scramble.
+            let (round, set) = (
+                group / sobol_burley::NUM_DIMENSION_SETS_4D,
+                group % sobol_burley::NUM_DIMENSION_SETS_4D,
+            );
+            let seed = mix(self.seed ^ u64::from(round)) as u32;
+            for lane in 0..LANES {
+                let point = sobol_burley::sample_4d((block * LANES + lane) as u32, set, seed);
+                for (row, coordinate) in rows.iter_mut().zip(point) {
+                    row[lane] = f64::from(coordinate);
+                }
+            }
+        }
+        // The points are multiples of 2⁻²³, 0 included.
+        to_normals(shocks, 0.5 / f64::from(1 << 23));
+
+        let mut walk = vec![Row::ZERO; self.steps + 1];
+        vectorised!(|simd| {
+            for driver in 0..self.drivers {
+                walk[self.steps] = shocks[driver] * (self.steps as f64).sqrt();
+                for (order, &[left, middle, right]) in (1..).zip(&self.bridge) {
+                    let share = (middle - left) as f64 / (right - left) as f64;
+                    let mut point = walk[left] * (1.0 - share) + walk[right] * share;
+                    point.add_scaled(
+                        simd,
+                        (share * (right - middle) as f64).sqrt(),
+                        &shocks[order * self.drivers + driver],
+                    );
+                    walk[middle] = point;
+                }
+                for step in 0..self.steps {
+                    shocks[step * self.drivers + driver] = walk[step + 1] - walk[step];
+                }
+            }
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_white(count: usize, fill: impl Fn(usize, &mut [Row])) {
+        let blocks = 256;
+        let mut shocks = vec![vec![Row::ZERO; count]; blocks];
+        shocks.iter_mut().enumerate().for_each(|(block, rows)| fill(block, rows));
+        let mean = |term: &dyn Fn(&[Row]) -> Row| {
+            shocks.iter().map(|rows| term(rows).sum()).sum::<f64>() / 8192.0
+        };
+        for i in 0..count {
+            assert!(mean(&|rows| rows[i]).abs() < 0.05);
+            for j in (i % 7..=i).step_by(7) {
+                assert!(
+                    (mean(&|rows| rows[i] * rows[j]) - f64::from(i == j)).abs() < 0.07,
+                    "{i}, {j}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn both_sources_give_uncorrelated_standard_normals() {
+        assert_white(40, |block, rows| Streams::new(1, 2).fill(block, rows));
+        let sobol = SobolPaths::new(1, 151, 2);
+        assert_white(302, |block, rows| sobol.fill(block, rows));
+    }
+}

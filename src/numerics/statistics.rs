@@ -1,0 +1,60 @@
+//! Sample means and their standard errors.
+
+/// Half of a two-sided 99% interval, in standard errors.
+pub const Z_99: f64 = 2.575_829_303_548_901;
+
+/// A sample mean and its standard error.
+#[derive(Clone, Copy, Debug)]
+pub struct Estimate {
+    pub mean: f64,
+    pub error: f64,
+}
+
+/// The count, mean and centred sum of squares of a sample.
+#[derive(Clone, Copy, Default)]
+pub struct Moments {
+    count: f64,
+    mean: f64,
+    squares: f64,
+}
+
+impl Moments {
+    pub fn of(sample: &[f64]) -> Self {
+        let count = sample.len() as f64;
+        let mean = sample.iter().sum::<f64>() / count;
+        Self { count, mean, squares: sample.iter().map(|x| (x - mean) * (x - mean)).sum() }
+    }
+
+    /// Takes in another sample, without the cancellation of a raw sum of squares.
+    pub fn merge(&mut self, other: Self) {
+        let (count, shift) = (self.count + other.count, other.mean - self.mean);
+        if count > 0.0 {
+            self.squares += other.squares + shift * shift * self.count * other.count / count;
+            self.mean += shift * (other.count / count);
+            self.count = count;
+        }
+    }
+
+    /// Needs two or more observations.
+    pub fn estimate(&self) -> Estimate {
+        Estimate {
+            mean: self.mean,
+            error: (self.squares / (self.count * (self.count - 1.0))).sqrt(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn merging_keeps_a_small_spread_around_a_large_mean() {
+        let mut moments = Moments::default();
+        moments.merge(Moments::of(&[1e9 + 1.0, 1e9 + 2.0]));
+        moments.merge(Moments::of(&[1e9 + 3.0, 1e9 + 4.0, 1e9 + 5.0]));
+        let estimate = moments.estimate();
+        assert_eq!(estimate.mean, 1e9 + 3.0);
+        assert!((estimate.error - 0.5f64.sqrt()).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,9 @@
+//! Threads, progress, cancellation and memory limits.
+
+mod job;
+pub mod memory;
+mod progress;
+mod threads;
+
+pub use job::{Job, PerThread};
+pub use threads::{Launcher, Resources, Thread};
