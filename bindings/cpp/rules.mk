@@ -1,0 +1,24 @@
+WRAPPER_HEADERS := include/mavopt.h bindings/cpp/include/mavopt.hpp
+CPP_HARNESS := $(BUILD)/cpp/check.o
+# Tests spend their time in the library, so optimising them only slows the build.
+COMPILE_CPP_TEST = $(COMPILE_CXX) -O0 -Ibindings/cpp/tests
+
+.PHONY: test-cpp test-cpp-leaks test-headers
+test: test-cpp test-headers
+test-all: test-cpp-leaks
+
+test-cpp: $(BUILD)/cpp/wrapper-test
+	$<
+
+test-cpp-leaks: $(BUILD)/cpp/wrapper-test
+	valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect $<
+
+test-headers:
+	CC='$(CC)' CXX='$(CXX)' bindings/cpp/tests/headers.sh
+
+$(CPP_HARNESS): bindings/cpp/tests/check.cpp bindings/cpp/tests/check.hpp
+	@mkdir -p $(@D)
+	$(COMPILE_CPP_TEST) -c $< -o $@
+
+$(BUILD)/cpp/wrapper-test: bindings/cpp/tests/wrapper.cpp $(CPP_HARNESS) $(WRAPPER_HEADERS) | library
+	$(COMPILE_CPP_TEST) -pthread $< $(CPP_HARNESS) -o $@ $(LINK_MAVOPT)
