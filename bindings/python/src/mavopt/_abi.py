@@ -1,0 +1,103 @@
+"""The functions of mavopt.h, without their prefix. A test holds this table to the header."""
+
+import ctypes
+import os
+from contextlib import ExitStack
+from ctypes import POINTER, c_char_p, c_double, c_int32, c_size_t, c_uint32, c_uint64, c_void_p
+from pathlib import Path
+from typing import Any
+
+from ._errors import error_for
+
+MAX_ARRAY = 1 << 20
+
+# The header's callback also takes user_data. Leaving it out lets a generator's `send` be the callback (see
+# _progress.py), and is harmless: under the C calling conventions the caller removes its own arguments.
+ProgressCallback = ctypes.CFUNCTYPE(c_int32, c_double)
+
+_HANDLE, _HANDLES, _DOUBLES = c_void_p, POINTER(c_void_p), POINTER(c_double)
+_CURVE = [_HANDLE, _DOUBLES, _DOUBLES, c_size_t]
+_TRADE = [_HANDLE, _HANDLE, _HANDLE, _HANDLES]
+_BOOK = [_HANDLE, _HANDLES, _HANDLES, c_size_t, _HANDLES]
+
+_RETURN_A_STATUS: dict[str, list[Any]] = {
+    "model_black_scholes": [*[c_double] * 4, _HANDLES],
+    "model_clewlow_strickland": [*[c_double] * 4, _HANDLES],
+    "model_rough_bergomi": [*[c_double] * 7, _HANDLES],
+    "model_heston": [*[c_double] * 8, _HANDLES],
+    "model_set_forward_curve": _CURVE,
+    "model_set_discount_curve": _CURVE,
+    "model_set_volatility_curve": _CURVE,
+    "model_set_forward_variance_curve": _CURVE,
+    "model_set_max_time_step": [_HANDLE, c_double],
+    "contract_uniform": [c_double, c_uint32, c_uint32, _HANDLES],
+    "contract_new": [_DOUBLES, c_size_t, c_uint32, _HANDLES],
+    "contract_set_payoff": [_HANDLE, c_double, c_double, c_double],
+    "contract_set_past_fixings": [_HANDLE, _DOUBLES, c_size_t],
+    "contract_set_exercise_times": [_HANDLE, _DOUBLES, c_size_t],
+    "contract_set_lag": [_HANDLE, c_uint32],
+    "pricer_gpr_ghq": [_HANDLES],
+    "pricer_longstaff_schwartz": [_HANDLES],
+    "pricer_binomial_chain": [_HANDLES],
+    "pricer_set_threads": [_HANDLE, c_uint32],
+    "pricer_set_seed": [_HANDLE, c_uint64],
+    "pricer_set_design_points": [_HANDLE, c_uint32],
+    "pricer_set_quadrature_nodes": [_HANDLE, c_uint32],
+    "pricer_set_paths": [_HANDLE, c_uint64],
+    "pricer_set_degree": [_HANDLE, c_uint32],
+    "pricer_set_variance_predictors": [_HANDLE, c_uint32],
+    "pricer_set_bound_paths": [_HANDLE, c_uint64],
+    "pricer_set_tolerance": [_HANDLE, c_double],
+    "pricer_set_memory_limit": [_HANDLE, c_uint64],
+    "pricer_set_progress": [_HANDLE, ProgressCallback, c_void_p],
+    "price": _TRADE,
+    "greeks": _TRADE,
+    "price_book": _BOOK,
+    "greeks_book": _BOOK,
+    "result_get": [_HANDLE, c_int32, _DOUBLES],
+    "result_pillar_count": [_HANDLE, POINTER(c_size_t)],
+    "result_pillar_delta": [_HANDLE, c_size_t, _DOUBLES],
+    "result_status": [_HANDLE],
+}
+
+_library = ctypes.CDLL(str(Path(__file__).with_name("mavopt.dll" if os.name == "nt" else "libmavopt.so")))
+
+
+def _declare(name: str, returns: Any, takes: list[Any]) -> tuple[str, Any]:
+    function = _library[f"mavopt_{name}"]
+    function.restype, function.argtypes = returns, takes
+    return name, function
+
+
+FUNCTIONS = dict(
+    [
+        _declare("last_error", c_char_p, []),
+        _declare("version", c_char_p, []),
+        _declare("version_number", c_uint32, []),
+        *(_declare(f"{kind}_free", None, [_HANDLE]) for kind in ("model", "contract", "pricer", "result")),
+        *(_declare(name, c_int32, takes) for name, takes in _RETURN_A_STATUS.items()),
+    ]
+)
+
+
+def last_error() -> str:
+    message: bytes = FUNCTIONS["last_error"]()
+    return message.decode()
+
+
+def call(name: str, *arguments: object, context: str = "") -> None:
+    """Calls a function that returns a status, and raises its error."""
+    if status := FUNCTIONS[name](*arguments):
+        raise error_for(status, context + last_error())
+
+
+def outputs(kind: str, count: int, scope: ExitStack) -> "ctypes.Array[c_void_p]":
+    """Room for handles that are freed when the scope ends. It exists before they do, so Ctrl-C cannot leak one."""
+    handles = (c_void_p * count)()
+
+    def free() -> None:
+        for handle in handles:
+            FUNCTIONS[f"{kind}_free"](handle)
+
+    scope.callback(free)
+    return handles

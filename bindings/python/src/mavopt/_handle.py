@@ -1,0 +1,61 @@
+"""Values that stand for a C handle. The handle is made for each call, so there is none to share, pickle or close."""
+
+import ctypes
+import dataclasses
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from typing import Any, ClassVar
+
+from . import _abi
+from ._errors import InvalidArgumentError
+from ._value import Value
+
+
+def _spread(value: object) -> list[object]:
+    """One field as C arguments. Arrays come first, and then the count that they share."""
+    parts: list[Any] = list(value._given().values()) if isinstance(value, Value) else [value]
+    if isinstance(parts[0], tuple):
+        return [*((ctypes.c_double * len(part))(*part) for part in parts), len(parts[0])]
+    return parts
+
+
+def _arguments(fields: Iterable[tuple[str, object]], types: Iterable[Any]) -> Iterator[object]:
+    named = ((name, argument) for name, value in fields for argument in _spread(value))
+    for (name, argument), c_type in zip(named, types, strict=False):
+        bits = 8 * ctypes.sizeof(c_type)
+        # ctypes would wrap the number round without a word.
+        if isinstance(argument, int) and not 0 <= argument < 1 << bits:
+            raise InvalidArgumentError(f"{name} is {argument}; it must be at least 0 and below 2^{bits}")
+        yield argument
+
+
+@dataclasses.dataclass(frozen=True, repr=False)
+class Handled(Value):
+    """The fields in `_PARAMETERS` go to mavopt_<_KIND>_<_CONSTRUCTOR>, and each other to the setter of its name."""
+
+    _KIND: ClassVar[str]
+    _CONSTRUCTOR: ClassVar[str]
+    _PARAMETERS: ClassVar[tuple[str, ...]] = ()
+
+    def __post_init__(self) -> None:
+        if not hasattr(self, "_CONSTRUCTOR"):
+            kinds = ", ".join(kind.__name__ for kind in type(self).__subclasses__())
+            raise TypeError(f"{type(self).__name__} is abstract; use one of {kinds}")
+        super().__post_init__()
+        # The library checks the values now, so an error points at the line that made it.
+        with ExitStack() as scope:
+            self._open(scope)
+
+    def _open(self, scope: ExitStack) -> int | None:
+        """The address of a new handle, which lives as long as the scope."""
+        fields, out = self._given(), _abi.outputs(self._KIND, 1, scope)
+        constructor = f"{self._KIND}_{self._CONSTRUCTOR}"
+        parameters = [(name, fields.pop(name)) for name in self._PARAMETERS]
+        _abi.call(constructor, *_arguments(parameters, _abi.FUNCTIONS[constructor].argtypes), out)
+        handle: int | None = out[0]
+        for name, value in fields.items():
+            setter = f"{self._KIND}_set_{name}"
+            arguments = _arguments([(name, value)], _abi.FUNCTIONS[setter].argtypes[1:])
+            # The library names the C argument, such as "times", which several fields have.
+            _abi.call(setter, handle, *arguments, context=f"{name}: ")
+        return handle

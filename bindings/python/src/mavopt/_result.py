@@ -1,0 +1,120 @@
+"""The figures of one trade, copied out of the library."""
+
+from collections.abc import Callable, Mapping
+from ctypes import c_double, c_size_t
+from typing import Any, Generic, NoReturn, TypeVar, overload
+
+from . import _abi
+from ._errors import Error, NotComputedError, error_for
+from ._value import pickled
+
+T = TypeVar("T")
+
+
+class _Figure(Generic[T]):
+    """A read-only attribute for one MAVOPT_FIGURE_ value."""
+
+    def __init__(self, number: int, convert: Callable[[float], T]) -> None:
+        self.number, self.convert = number, convert
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @overload
+    def __get__(self, result: None, owner: type) -> "_Figure[T]": ...
+    @overload
+    def __get__(self, result: "Result", owner: type) -> T: ...
+    def __get__(self, result: "Result | None", owner: type) -> "T | _Figure[T]":
+        return self if result is None else self.convert(result._get(self.name))
+
+    def __set__(self, result: "Result", value: NoReturn) -> None:
+        raise AttributeError(f"cannot assign to {self.name}: a Result is immutable")
+
+
+class Result:
+    """What a pricer returns. Each figure is the MAVOPT_FIGURE_ value of that name, as mavopt.h defines it.
+
+    Reading one that was not computed raises NotComputedError. For a trade that failed in a book, reading any
+    raises its error.
+    """
+
+    __slots__ = ("_figures", "_message", "_status")
+
+    price = _Figure(0, float)
+    standard_error = _Figure(1, float)
+    lower_bound = _Figure(2, float)
+    lower_bound_error = _Figure(3, float)
+    upper_bound = _Figure(4, float)
+    upper_bound_error = _Figure(5, float)
+    exercise_value = _Figure(6, float)
+    hold_value = _Figure(7, float)
+    delta = _Figure(8, float)
+    gamma = _Figure(9, float)
+    vega = _Figure(10, float)
+    rho = _Figure(11, float)
+    theta = _Figure(12, float)
+    in_sample_price = _Figure(13, float)
+    half_width = _Figure(14, float)
+    tolerance_met = _Figure(15, bool)
+    design_points = _Figure(16, int)
+    bound_paths = _Figure(17, int)
+
+    def __init__(self, *, _figures: Mapping[str, Any], _status: int = 0, _message: str = "") -> None:
+        self._figures, self._status, self._message = dict(_figures), _status, _message
+
+    @property
+    def pillar_deltas(self) -> tuple[float, ...]:
+        """With Greeks: the derivative of the price in each forward of the model's curve, if it has one."""
+        return tuple(self._get("pillar_deltas"))
+
+    @property
+    def error(self) -> Error | None:
+        """Why a trade in a book failed; or a LimitError for a tolerance not met, when the figures can still be read."""
+        return error_for(self._status, self._message) if self._status else None
+
+    def as_dict(self) -> dict[str, Any]:
+        """The figures that were computed, by name."""
+        return dict(self._figures)
+
+    def _get(self, name: str) -> Any:
+        if name in self._figures:
+            return self._figures[name]
+        if not self._figures and self.error:
+            raise self.error
+        raise NotComputedError(f"{name} was not computed; this result holds {', '.join(self._figures)}")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Result):
+            return NotImplemented
+        return (self._figures, self._status, self._message) == (other._figures, other._status, other._message)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._figures.items()))
+
+    def __repr__(self) -> str:
+        shown = self._figures | ({"error": self.error} if self._status else {})
+        return f"Result({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled(self, {name: getattr(self, name) for name in Result.__slots__})
+
+
+FIGURES = [figure for figure in vars(Result).values() if isinstance(figure, _Figure)]
+
+
+def read_result(handle: int | None) -> Result:
+    status = _abi.FUNCTIONS["result_status"](handle)
+    message = _abi.last_error() if status else ""
+    figures: dict[str, Any] = {}
+    value, pillars = c_double(), c_size_t()
+    for figure in FIGURES:
+        if _abi.FUNCTIONS["result_get"](handle, figure.number, value) == 0:
+            figures[figure.name] = figure.convert(value.value)
+
+    def pillar_delta(pillar: int) -> float:
+        _abi.call("result_pillar_delta", handle, pillar, value)
+        return value.value
+
+    if _abi.FUNCTIONS["result_pillar_count"](handle, pillars) == 0:
+        figures["pillar_deltas"] = tuple(map(pillar_delta, range(pillars.value)))
+    return Result(_figures=figures, _status=status, _message=message)

@@ -1,0 +1,98 @@
+"""Immutable values: how their fields are checked, and how they are pickled."""
+
+import dataclasses
+import numbers
+import pickle
+import reprlib
+from collections.abc import Iterable, Mapping, Sequence, Set
+from decimal import Decimal
+from itertools import islice
+from types import UnionType
+from typing import Any, get_args
+
+from ._abi import MAX_ARRAY
+from ._errors import InvalidArgumentError, LimitError
+
+PICKLE_VERSION = 1
+
+
+def wrong_type(name: str, value: object, wanted: str) -> TypeError:
+    return TypeError(f"{name} is {reprlib.repr(value)}, of type {type(value).__name__}; it must be {wanted}")
+
+
+def _poses_as_number(value: object) -> bool:
+    # NumPy counts a timedelta64 as an integer, in units that are not years.
+    return isinstance(value, bool) or type(value).__name__ == "timedelta64"
+
+
+def _real(name: str, value: object) -> float:
+    if _poses_as_number(value) or not isinstance(value, float | numbers.Real | Decimal):
+        raise wrong_type(name, value, "a number")
+    try:
+        return float(value)
+    except OverflowError:
+        raise InvalidArgumentError(f"{name} is too large for a double") from None
+
+
+def _integer(name: str, value: object) -> int:
+    if _poses_as_number(value) or not isinstance(value, numbers.Integral):
+        raise wrong_type(name, value, "an integer")
+    return int(value)
+
+
+def _reals(name: str, values: object) -> tuple[float, ...]:
+    # Each of these iterates, but not over the numbers meant, or not in their order.
+    misleading = isinstance(values, str | bytes | bytearray | Mapping | Set) or getattr(values, "ndim", 1) != 1
+    if misleading or not isinstance(values, Iterable):
+        raise wrong_type(name, values, "a flat sequence of numbers")
+    items = tuple(islice(values, MAX_ARRAY + 1))
+    if len(items) > MAX_ARRAY:
+        raise LimitError(f"{name} has more than {MAX_ARRAY} elements, which is the most allowed")
+    return tuple(_real(f"{name}[{index}]", item) for index, item in enumerate(items))
+
+
+_PLAIN: dict[object, Any] = {float: _real, int: _integer, Sequence[float]: _reals}
+
+
+def _plain(name: str, value: object, annotation: Any) -> object:
+    """The value in built-in types, so that it is immutable and its pickle needs no NumPy."""
+    if isinstance(annotation, UnionType):
+        return None if value is None else _plain(name, value, get_args(annotation)[0])
+    if annotation in _PLAIN:
+        return _PLAIN[annotation](name, value)
+    if not isinstance(value, annotation):
+        raise wrong_type(name, value, f"a mavopt.{annotation.__name__}")
+    return value
+
+
+@dataclasses.dataclass(frozen=True)
+class Value:
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            object.__setattr__(self, field.name, _plain(field.name, getattr(self, field.name), field.type))
+
+    def _given(self) -> dict[str, Any]:
+        """The fields that are not left to the library's default."""
+        pairs = ((field.name, getattr(self, field.name)) for field in dataclasses.fields(self))
+        return {name: value for name, value in pairs if value is not None}
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in self._given().items())})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickled(self, self._given())
+
+
+def pickled(value: object, keywords: dict[str, Any]) -> tuple[Any, ...]:
+    """The stored format: its version, the public class, and the keywords that make the value again."""
+    return _restore, (PICKLE_VERSION, type(value), keywords)
+
+
+def _restore(version: int, kind: type, keywords: dict[str, Any]) -> object:
+    """Opens a pickle. Every stored one calls this as mavopt._restore, so its name and arguments cannot change."""
+    if not 1 <= version <= PICKLE_VERSION:
+        raise pickle.UnpicklingError(
+            f"this {kind.__name__} was pickled in format {version}, and this mavopt reads up to {PICKLE_VERSION}; "
+            "upgrade mavopt"
+        )
+    return kind(**keywords)

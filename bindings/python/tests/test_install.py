@@ -1,0 +1,57 @@
+"""Each way to install, into an empty environment outside the checkout. make names the files in the environment."""
+
+import fcntl
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[3]
+
+PROGRAM = """
+import mavopt
+model = mavopt.ClewlowStrickland(spot=100, rate=0.05, mean_reversion=5, volatility=0.5)
+print(mavopt.GprGhq().price(model, mavopt.UniformContract(maturity=0.2, fixings=50, window=10)).price)
+print(*{line.split()[-1] for line in open("/proc/self/maps") if "libmavopt" in line})
+"""
+
+
+def install_and_price(folder, *requirement, **variables):
+    venv.create(folder / "venv")
+    python = folder / "venv/bin/python"
+    clean = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "MAVOPT_LIBRARY", "CARGO")}
+    options = {"cwd": folder, "env": clean | variables, "check": True, "timeout": 900}
+    subprocess.run([sys.executable, "-m", "pip", "--python", python, "install", *requirement], **options)
+    price, library = subprocess.run(
+        [python, "-c", PROGRAM], stdout=subprocess.PIPE, text=True, **options
+    ).stdout.split()
+    # Goudenege, Molent and Zanette, arXiv 2108.11141.
+    assert float(price) == pytest.approx(7.273, rel=3e-3)
+    assert Path(library).is_relative_to(folder.resolve() / "venv")
+    assert Path(library).with_name("py.typed").exists()
+
+
+def test_from_the_wheel(tmp_path):
+    install_and_price(tmp_path, "--no-index", shutil.copy(os.environ["WHEEL"], tmp_path))
+
+
+def test_from_the_tarball(tmp_path):
+    subprocess.run(["tar", "-xf", os.environ["DIST_TARBALL"], "-C", tmp_path], check=True)
+    (wheel,) = tmp_path.glob("*/python/*.whl")
+    install_and_price(tmp_path, "--no-index", wheel)
+
+
+def test_from_a_git_url(tmp_path):
+    # A copy of the compiled dependencies saves time. Sharing the folder would relink the library under other tests.
+    built, target = Path(os.environ["LIB_DIR"]), tmp_path / "target"
+    if (built / ".cargo-lock").exists():
+        with (built / ".cargo-lock").open() as lock:
+            fcntl.flock(lock, fcntl.LOCK_SH)
+            shutil.copytree(built, target / "release", ignore=shutil.ignore_patterns("*mavopt*"))
+    install_and_price(tmp_path, f"git+{ROOT.as_uri()}#subdirectory=bindings/python", CARGO_TARGET_DIR=str(target))
+    assert (target / "release/libmavopt.so").exists()
+    shutil.rmtree(target)
