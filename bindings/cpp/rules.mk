@@ -10,8 +10,8 @@ test-all: test-cpp-leaks
 test-cpp: $(BUILD)/cpp/wrapper-test
 	$<
 
-test-cpp-leaks: $(BUILD)/cpp/wrapper-test
-	valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect $<
+test-cpp-leaks: $(BUILD)/cpp/wrapper-test-sanitized
+	$<
 
 test-headers:
 	CC='$(CC)' CXX='$(CXX)' bindings/cpp/tests/headers.sh
@@ -20,5 +20,7 @@ $(CPP_HARNESS): bindings/cpp/tests/check.cpp bindings/cpp/tests/check.hpp
 	@mkdir -p $(@D)
 	$(COMPILE_CPP_TEST) -c $< -o $@
 
-$(BUILD)/cpp/wrapper-test: bindings/cpp/tests/wrapper.cpp $(CPP_HARNESS) $(WRAPPER_HEADERS) | library
-	$(COMPILE_CPP_TEST) -pthread $< $(CPP_HARNESS) -o $@ $(LINK_MAVOPT)
+$(BUILD)/cpp/wrapper-test-sanitized: CPP_SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+$(BUILD)/cpp/wrapper-test $(BUILD)/cpp/wrapper-test-sanitized: bindings/cpp/tests/wrapper.cpp $(CPP_HARNESS) \
+		$(WRAPPER_HEADERS) | library
+	$(COMPILE_CPP_TEST) $(CPP_SANITIZERS) -pthread $< $(CPP_HARNESS) -o $@ $(LINK_MAVOPT)
