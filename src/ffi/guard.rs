@@ -1,37 +1,43 @@
 //! What every export does around its work: no unwinding, no output, and a status at the end.
 
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
-
-use once_cell::sync::OnceCell;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::float_state::{as_library, is_inside};
 use super::status::{MAVOPT_OK, mavopt_status, report};
+use super::threads::uncancellable;
 use crate::{Error, Result};
 
 type Hook = Box<dyn Fn(&PanicHookInfo) + Send + Sync>;
 
 /// A host with Rust code of its own may share our standard library. Its panics still reach its hook.
-static HOST_HOOK: OnceCell<Hook> = OnceCell::new();
+static HOST_HOOK: OnceLock<Hook> = OnceLock::new();
 
+/// The first caller sets the hook, and no other waits for it. A forked child would wait for ever, and
+/// parking a host's thread leaves a destructor on it that points into this library.
 fn silence_our_panics() {
-    HOST_HOOK.get_or_init(|| {
-        let host = panic::take_hook();
+    static BEGUN: AtomicBool = AtomicBool::new(false);
+    if !BEGUN.load(Relaxed) && !BEGUN.swap(true, Relaxed) {
+        HOST_HOOK.get_or_init(panic::take_hook);
         panic::set_hook(Box::new(|panic| {
             if let Some(hook) = HOST_HOOK.get().filter(|_| !is_inside()) {
                 hook(panic);
             }
         }));
-        host
-    });
+    }
 }
 
 /// Runs `work`, which gives its own status when it has reported a stored error.
 pub fn guard_status(work: impl FnOnce() -> Result<mavopt_status>) -> mavopt_status {
     as_library(|| {
-        let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-            silence_our_panics();
-            work()
-        }));
+        let outcome = uncancellable(|| {
+            panic::catch_unwind(AssertUnwindSafe(|| {
+                silence_our_panics();
+                work()
+            }))
+        });
         outcome
             .unwrap_or_else(|panic| Err(Error::from_panic(&*panic)))
             .unwrap_or_else(|error| report(&error))

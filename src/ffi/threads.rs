@@ -1,4 +1,4 @@
-//! Starts workers in a way that leaves no trace on the host's thread.
+//! Starts workers in a way that leaves no trace on the host's thread, and keeps that thread from being cancelled.
 
 use std::io;
 
@@ -17,6 +17,11 @@ fn launch(body: Body, stack_bytes: usize) -> io::Result<Thread> {
     use std::ptr::null_mut;
 
     extern "C" fn start(body: *mut libc::c_void) -> *mut libc::c_void {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the name is terminated and within the limit of 16 bytes.
+        unsafe {
+            libc::pthread_setname_np(libc::pthread_self(), c"mavopt".as_ptr())
+        };
         // SAFETY: `launch` made this pointer from a box, and gave it to this thread alone.
         as_library(unsafe { Box::from_raw(body.cast::<Body>()) });
         null_mut()
@@ -28,8 +33,10 @@ fn launch(body: Body, stack_bytes: usize) -> io::Result<Thread> {
     // SAFETY: each structure is initialised by the first call that takes it, and outlives the others.
     let code = unsafe {
         libc::sigfillset(blocked.as_mut_ptr());
-        // A fault must still reach the host's crash handler.
-        for fault in [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE] {
+        // A worker's own fault must still reach the host's handler: if blocked, it kills the process.
+        for fault in
+            [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGTRAP, libc::SIGSYS]
+        {
             libc::sigdelset(blocked.as_mut_ptr(), fault);
         }
         let mut code = libc::pthread_attr_init(attributes.as_mut_ptr());
@@ -57,4 +64,28 @@ fn launch(body: Body, stack_bytes: usize) -> io::Result<Thread> {
 #[cfg(not(unix))]
 fn launch(body: Body, stack_bytes: usize) -> io::Result<Thread> {
     (crate::runtime::Resources::default().launcher)(Box::new(move || as_library(body)), stack_bytes)
+}
+
+/// Runs `work`, which must not unwind, with `pthread_cancel` put off until after it. Waiting for a worker is a
+/// cancellation point, and a cancellation that unwinds into Rust aborts the process.
+#[cfg(target_os = "linux")]
+pub fn uncancellable<T>(work: impl FnOnce() -> T) -> T {
+    // The libc crate lacks these for Linux.
+    const PTHREAD_CANCEL_DISABLE: libc::c_int = 1;
+    unsafe extern "C" {
+        fn pthread_setcancelstate(state: libc::c_int, old: &mut libc::c_int) -> libc::c_int;
+    }
+
+    let mut host = 0;
+    // SAFETY: the state is a valid one, and only this thread is affected.
+    unsafe { pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &mut host) };
+    let outcome = work();
+    // SAFETY: as above. This is not itself a cancellation point.
+    unsafe { pthread_setcancelstate(host, &mut 0) };
+    outcome
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn uncancellable<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }

@@ -2,10 +2,17 @@
 
 use std::sync::{Condvar, Mutex, PoisonError};
 
+use super::threads::{Share, Tally};
 use crate::error::{Error, ErrorKind, Result, fail};
 
-/// Room for small allocations, on top of what is asked for.
-const MARGIN: u64 = 1 << 20;
+/// Room for what is allocated before a need is known, on top of what is asked for. The longest schedule is the most.
+pub(super) const MARGIN: u64 = 4 << 20;
+
+/// The bytes in a unit of [`RESERVED`].
+const UNIT: u64 = 1 << 16;
+
+/// What all calls have reserved. They may not have allocated it yet, so probes ask for it too.
+static RESERVED: Tally = Tally::new();
 
 /// The memory that one call may use. The trades of a book take turns if they do not fit together.
 pub struct Budget {
@@ -15,7 +22,11 @@ pub struct Budget {
 }
 
 /// A share of the budget, given back on drop. A thread holds one at a time, or it could wait for itself.
-pub struct Reservation<'a>(&'a Budget, u64);
+pub struct Reservation<'a> {
+    budget: &'a Budget,
+    bytes: u64,
+    _of_process: Share,
+}
 
 impl Budget {
     pub fn new(limit: u64) -> Self {
@@ -40,17 +51,25 @@ impl Budget {
             .released
             .wait_while(in_use, |used| *used > limit - bytes)
             .unwrap_or_else(PoisonError::into_inner);
-        // The other reservations may not be allocated yet, so they are asked for too.
-        probe(*in_use + bytes)?;
+        // Another call may reserve meanwhile. Then the probe is repeated, unless it already covered as much.
+        let mut covered = None;
+        let share = RESERVED.take(|others| {
+            if covered < Some(others) {
+                can_hold(bytes.saturating_add(MARGIN), others * UNIT).then_some(())?;
+                covered = Some(others);
+            }
+            Some(bytes.div_ceil(UNIT))
+        });
+        let _of_process = share.ok_or_else(exhausted)?;
         *in_use += bytes;
-        Ok(Reservation(self, bytes))
+        Ok(Reservation { budget: self, bytes, _of_process })
     }
 }
 
 impl Drop for Reservation<'_> {
     fn drop(&mut self) {
-        *self.0.in_use.lock().unwrap_or_else(PoisonError::into_inner) -= self.1;
-        self.0.released.notify_all();
+        *self.budget.in_use.lock().unwrap_or_else(PoisonError::into_inner) -= self.bytes;
+        self.budget.released.notify_all();
     }
 }
 
@@ -65,11 +84,22 @@ pub fn exhausted() -> Error {
 
 /// Checks that the system can supply this much now, without touching it.
 pub fn probe(bytes: u64) -> Result<()> {
-    let bytes = usize::try_from(bytes.saturating_add(MARGIN)).map_err(|_| exhausted())?;
+    // A small amount comes out of the margin that the running calls have left.
+    let others = if bytes < MARGIN / 16 { 0 } else { RESERVED.total() * UNIT };
+    can_hold(MARGIN, bytes.saturating_add(others)).then_some(()).ok_or_else(exhausted)
+}
+
+/// Whether `whole` bytes can be had in one block, and `rest` beside them in several. Linux refuses a block
+/// larger than the machine's memory. That rightly stops one call, but not a sum of upper bounds for many.
+fn can_hold(whole: u64, rest: u64) -> bool {
+    const BLOCK: u64 = 1 << 30;
+    let joined = rest.min(BLOCK.saturating_sub(whole));
     let mut trial = Vec::<u8>::new();
-    trial.try_reserve_exact(bytes).map_err(|_| exhausted())?;
+    let held = usize::try_from(whole + joined)
+        .is_ok_and(|bytes| trial.try_reserve_exact(bytes).is_ok())
+        && (joined == rest || can_hold(0, rest - joined));
     std::hint::black_box(&mut trial);
-    Ok(())
+    held
 }
 
 /// A large array of zeros, or an error if another thread has taken the memory meanwhile.

@@ -44,9 +44,19 @@ impl<'a> Progress<'a> {
 
     /// Calls the callback. Only the caller's thread may do this.
     pub fn report(&self) {
+        // The shares can add up to the whole before the call has ended, or failed.
+        self.tell((self.done.load(Relaxed) as f64 / WHOLE).min(1f64.next_down()));
+    }
+
+    /// Reports 1, which only a call that succeeded does.
+    pub fn report_success(&self) {
+        self.tell(1.0);
+    }
+
+    fn tell(&self, fraction: f64) {
         if let Some((callback, _)) = self.listener
             && !self.cancelled.load(Relaxed)
-            && !callback((self.done.load(Relaxed) as f64 / WHOLE).min(1.0))
+            && !callback(fraction)
         {
             self.cancelled.store(true, Relaxed);
         }

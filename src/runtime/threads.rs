@@ -3,13 +3,14 @@
 //! No thread outlives the call that started it. So the library can be unloaded, and a process can fork,
 //! whenever no call is running, with nothing to shut down.
 
+use std::cell::Cell;
 use std::io;
 use std::num::NonZeroUsize;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Condvar, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
-use once_cell::race::OnceNonZeroUsize;
 use rayon::ThreadPool;
 
 use super::job::Job;
@@ -18,6 +19,10 @@ use super::progress::{Callback, INTERVAL, Progress};
 use crate::error::Result;
 
 const STACK_BYTES: usize = 2 << 20;
+
+/// The address space that a thread's first allocation takes: glibc maps 128 MiB, to keep an aligned half.
+const HEAP_BYTES: u64 =
+    if cfg!(all(target_os = "linux", target_env = "gnu")) { 128 << 20 } else { memory::MARGIN };
 
 /// A running thread. Calling it waits until the thread has ended.
 pub type Thread = Box<dyn FnOnce()>;
@@ -65,12 +70,11 @@ impl Resources {
         {
             None => work(Job::on_caller(&progress, &budget)),
             Some(workers) => {
-                let job = Job::on_workers(&progress, &budget, workers.claim.0);
+                let job = Job::on_workers(&progress, &budget, workers.pool.current_num_threads());
                 workers.run(&progress, || work(job))
             }
         }?;
-        progress.advance(1.0);
-        progress.report();
+        progress.report_success();
         progress.check().map(|()| outcome)
     }
 }
@@ -79,7 +83,7 @@ impl Resources {
 struct Workers {
     pool: ThreadPool,
     _threads: Joined,
-    claim: Claim,
+    _claim: Share,
 }
 
 struct Joined(Vec<Thread>);
@@ -92,15 +96,21 @@ impl Drop for Joined {
 
 impl Workers {
     fn start(wanted: usize, launcher: Launcher) -> Option<Self> {
-        let claim = Claim::take(wanted)?;
-        memory::probe((2 * claim.0 * STACK_BYTES) as u64).ok()?;
-        let mut threads = Joined(Vec::with_capacity(claim.0));
-        let builder =
-            rayon::ThreadPoolBuilder::new().num_threads(claim.0).spawn_handler(|worker| {
-                threads.0.push(launcher(Box::new(move || worker.run()), STACK_BYTES)?);
-                Ok(())
-            });
-        Some(Self { pool: builder.build().ok()?, _threads: threads, claim })
+        let claim = claim(wanted)?;
+        let count = claim.amount() as usize;
+        if memory::probe(claim.amount() * (STACK_BYTES as u64 + HEAP_BYTES)).is_err() {
+            drop(claim);
+            return Self::start(count / 2, launcher);
+        }
+        let mut threads = Joined(Vec::with_capacity(count));
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(count).spawn_handler(|worker| {
+            threads.0.push(launcher(Box::new(move || worker.run()), STACK_BYTES)?);
+            Ok(())
+        });
+        let workers = Self { pool: builder.build().ok()?, _threads: threads, _claim: claim };
+        // Each worker takes its heap now, and not after the work has counted on that room.
+        workers.pool.broadcast(|_| drop(std::hint::black_box(Box::new(0u8))));
+        Some(workers)
     }
 
     /// The workers do the work, while this thread reports on it.
@@ -143,32 +153,74 @@ impl Drop for Signal<'_> {
     }
 }
 
-/// The workers of all calls in the low half, and the process that counted them in the high half: a
-/// forked child inherits the count but not the threads. Atomics, unlike locks, are safe to inherit.
-static RUNNING: AtomicU64 = AtomicU64::new(0);
-static CORES: OnceNonZeroUsize = OnceNonZeroUsize::new();
+/// The workers of all calls. Together they are never more than the cores.
+static RUNNING: Tally = Tally::new();
 
-/// The right to run this many workers. All calls together never have more than there are cores.
-struct Claim(usize);
+/// The right to run up to this many workers.
+fn claim(wanted: usize) -> Option<Share> {
+    let cores = cores() as u64;
+    // One worker would do no better than the caller.
+    RUNNING.take(|running| {
+        Some(cores.saturating_sub(running).min(wanted as u64)).filter(|&free| free > 1)
+    })
+}
 
-impl Claim {
-    fn take(wanted: usize) -> Option<Self> {
-        let cores = CORES
-            .get_or_init(|| std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN))
-            .get();
-        let (process, mut granted) = (u64::from(std::process::id()) << 32, 0);
-        let add = |word: u64| {
-            let running = if word >> 32 == process >> 32 { word - process } else { 0 };
-            granted = wanted.min(cores.saturating_sub(running as usize));
-            // One worker would do no better than the caller.
-            (granted > 1).then_some(process + running + granted as u64)
+/// The cores of the calling thread, which its workers inherit. A host may pin some threads and not others, and a
+/// container's quota may change. Asking reads files, so the answer is kept for a while.
+fn cores() -> usize {
+    const FRESH: Duration = Duration::from_secs(1);
+    thread_local!(static LATEST: Cell<Option<(Instant, usize)>> = const { Cell::new(None) });
+    let latest = LATEST.get().filter(|(asked, _)| asked.elapsed() < FRESH).unwrap_or_else(|| {
+        (Instant::now(), std::thread::available_parallelism().map_or(1, NonZeroUsize::get))
+    });
+    LATEST.set(Some(latest));
+    latest.1
+}
+
+/// A total that all calls share, in the low half, and the process that counted it, in the high half: a
+/// forked child inherits the total but not the calls. Atomics, unlike locks, are safe to inherit.
+pub(super) struct Tally(AtomicU64);
+
+/// A part of a tally, given back on drop.
+pub(super) struct Share(&'static Tally, u32);
+
+impl Tally {
+    pub const fn new() -> Self {
+        Self(AtomicU64::new(0))
+    }
+
+    pub fn total(&self) -> u64 {
+        match self.0.load(Relaxed) {
+            // The usual case needs no system call.
+            word if word as u32 == 0 => 0,
+            word => total_for(std::process::id(), word),
+        }
+    }
+
+    /// Adds the amount that `choose` gives for the present total. It is asked again if that changes meanwhile.
+    pub fn take(&'static self, mut choose: impl FnMut(u64) -> Option<u64>) -> Option<Share> {
+        let (process, mut amount) = (std::process::id(), 0);
+        let add = |word| {
+            let total = total_for(process, word);
+            amount = u32::try_from(choose(total)?).ok()?;
+            Some(u64::from(process) << 32 | u64::from(amount.checked_add(total as u32)?))
         };
-        RUNNING.fetch_update(Relaxed, Relaxed, add).ok().map(|_| Self(granted))
+        self.0.fetch_update(Relaxed, Relaxed, add).ok().map(|_| Share(self, amount))
     }
 }
 
-impl Drop for Claim {
+fn total_for(process: u32, word: u64) -> u64 {
+    if word >> 32 == u64::from(process) { u64::from(word as u32) } else { 0 }
+}
+
+impl Share {
+    pub fn amount(&self) -> u64 {
+        self.1.into()
+    }
+}
+
+impl Drop for Share {
     fn drop(&mut self) {
-        RUNNING.fetch_sub(self.0 as u64, Relaxed);
+        self.0.0.fetch_sub(self.amount(), Relaxed);
     }
 }
