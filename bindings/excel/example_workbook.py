@@ -1,0 +1,173 @@
+"""Writes the add-in's example workbook. Usage: example_workbook.py FILE.xlsx"""
+
+import math
+import random
+import re
+import sys
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+
+import xlsxwriter  # type: ignore[import-untyped]
+
+Input = float | str | date
+
+VALUATION_DATE = date(2027, 1, 12)
+SPOT = 3.55
+START_DATE = date(2026, 12, 1)
+HOLIDAYS = [date(2026, 12, 25), date(2027, 1, 1), date(2027, 1, 18), date(2027, 2, 15)]
+FORWARDS = [(date(2027, 1, 29), 3.58), (date(2027, 2, 12), 3.52), (date(2027, 2, 26), 3.41)]
+DISCOUNT_FACTORS = [(date(2027, 2, 12), 0.9966), (date(2027, 4, 12), 0.9903)]
+LADDER_STEPS = 11
+
+
+class Sheet:
+    """A worksheet with the workbook's styles."""
+
+    def __init__(self, book: xlsxwriter.Workbook, name: str, note: str, widths: Sequence[int]) -> None:
+        self.book = book
+        self.cells = book.add_worksheet(name)
+        self.cells.hide_gridlines(2)
+        self.cells.set_landscape()
+        self.cells.fit_to_pages(1, 1)
+        for column, width in enumerate(widths):
+            self.cells.set_column(column, column, width)
+        self.cells.write_string("A1", name, book.add_format({"bold": True, "font_size": 15}))
+        self.cells.write_string("A2", note, book.add_format({"font_color": "#595959"}))
+
+    def heading(self, corner: str, *titles: str) -> None:
+        for offset, title in enumerate(titles):
+            style = {"bold": True, "bottom": 1, "align": "right" if offset else "left"}
+            row, column = position(corner)
+            self.cells.write_string(row, column + offset, title, self.book.add_format(style))
+
+    def inputs(self, corner: str, rows: Sequence[Sequence[Input]], *, labelled: bool = False) -> None:
+        """Inputs are blue, as in most financial workbooks."""
+        top, left = position(corner)
+        for row, values in enumerate(rows):
+            for column, value in enumerate(values):
+                style = {"align": "right" if column else "left"}
+                if column or not labelled:
+                    style["font_color"] = "#0000FF"
+                if isinstance(value, date):
+                    style["num_format"] = "yyyy-mm-dd"
+                self.cells.write(top + row, left + column, value, self.book.add_format(style))
+
+    def block(self, corner: str, title: str, values: dict[str, Input]) -> None:
+        self.heading(corner, title, "Value")
+        row, column = position(corner)
+        self.inputs(xlsxwriter.utility.xl_rowcol_to_cell(row + 1, column), list(values.items()), labelled=True)
+
+    def formula(self, area: str, formula: str, number_format: str = "0.0000") -> None:
+        # Excel stores an add-in's functions under this prefix. Until it calculates, no cell may look like a price.
+        stored = re.sub(r"\bMAV\.", "_xll.MAV.", formula)
+        style = self.book.add_format({"num_format": number_format})
+        first, _, last = area.partition(":")
+        (top, left), (bottom, right) = position(first), position(last or first)
+        self.cells.write_dynamic_array_formula(top, left, bottom, right, stored, style, "#N/A")
+        for row in range(top, bottom + 1):
+            for column in range(left + (row == top), right + 1):
+                self.cells.write_blank(row, column, None, style)
+
+    def price(self, label_cell: str, function: str, arguments: str) -> None:
+        """A price, and below it the reason when it is an error."""
+        row, column = position(label_cell)
+        value, reason = (xlsxwriter.utility.xl_rowcol_to_cell(row + down, column + 1 - down) for down in (0, 1))
+        self.cells.write_string(label_cell, "price")
+        self.formula(value, f"={function}({arguments})")
+        self.formula(reason, f'=IF(ISERROR({value}),{function}.WHY({arguments}),"")')
+
+
+def position(cell: str) -> tuple[int, int]:
+    row, column = xlsxwriter.utility.xl_cell_to_rowcol(cell)
+    return row, column
+
+
+def made_up_history() -> list[tuple[date, float]]:
+    """Prices on the business days before the valuation date, newest first."""
+    generator, price, history = random.Random(7), 3.5, []
+    for day in (VALUATION_DATE - timedelta(back) for back in range(1, (VALUATION_DATE - START_DATE).days + 1)):
+        if day.weekday() < 5 and day not in HOLIDAYS:
+            price *= math.exp(0.08 * (generator.random() - 0.5))
+            history.append((day, round(price, 3)))
+    return history
+
+
+def write_new_trade(book: xlsxwriter.Workbook) -> None:
+    sheet = Sheet(book, "New trade", "Open mavopt.xll first. Blue cells are inputs.", [20, 12, 4, 22, 12, 4, 22, 12])
+    trade: dict[str, Input] = {"spot": 100, "rate": 0.05, "volatility": 0.3, "maturity": 0.2, "fixings": 50}
+    sheet.block("A4", "Trade", trade | {"window": 10})
+    sheet.heading("D4", "In one cell", "")
+    sheet.price("D5", "MAV.PRICE", "B5,B6,B7,B8,B9,B10")
+    model, terms = "MAV.BLACK.SCHOLES(B6,0,B7)", "MAV.UNIFORM(B8,B9,B10)"
+    sheet.heading("D8", "With bounds", "")
+    sheet.formula("D9:E14", f"=MAV.BOUNDS(B5,{model},{terms})")
+    sheet.heading("G8", "By Longstaff-Schwartz", "")
+    sheet.price("G9", "MAV.VALUE", f"B5,{model},{terms},MAV.LONGSTAFF.SCHWARTZ(100000)")
+
+
+def live_trade_arguments(spot: str, sheet: str = "") -> str:
+    ranges = ["$A$9:$B$11", "$A$14:$B$19", "", "$B$5", "$G:$H", "$J:$J", "$L:$M", "$O:$P"]
+    return ",".join([spot, *(cells and sheet + cells for cells in ranges)])
+
+
+def write_live_trade(book: xlsxwriter.Workbook) -> None:
+    widths = [18, 18, 4, 18, 12, 4, 12, 8, 4, 12, 4, 12, 9, 4, 12, 15]
+    sheet = Sheet(book, "Live trade", "A gas trade that is half run. The prices are made up.", widths)
+    sheet.block("A4", "Today", {"valuation date": VALUATION_DATE, "spot": SPOT})
+    sheet.block("A8", "Market", {"model": "Clewlow-Strickland", "mean reversion": 5, "volatility": 0.6})
+    dates: dict[str, Input] = {"start date": START_DATE, "expiry date": date(2027, 2, 26)}
+    sheet.block("A13", "Contract", dates | {"window": 10, "payoff": "call", "strike": 0, "exercise": "Bermudan"})
+    sheet.heading("G4", "Date", "Fixing")
+    sheet.inputs("G5", made_up_history())
+    sheet.heading("J4", "Holidays")
+    sheet.inputs("J5", [[day] for day in HOLIDAYS])
+    sheet.heading("L4", "Date", "Forward")
+    sheet.inputs("L5", FORWARDS)
+    sheet.heading("O4", "Date", "Discount factor")
+    sheet.inputs("O5", DISCOUNT_FACTORS)
+    arguments = live_trade_arguments("$B$6")
+    sheet.heading("A21", "Result", "")
+    sheet.price("A22", "MAV.VALUE", arguments)
+    sheet.heading("D4", "Decision", "")
+    sheet.formula("D5:E7", f"=MAV.EXERCISE({arguments})")
+    sheet.heading("D9", "Greeks", "")
+    sheet.formula(f"D10:E{15 + len(FORWARDS)}", f"=MAV.GREEKS({arguments})")
+
+
+def write_spot_ladder(book: xlsxwriter.Workbook) -> None:
+    name = "Spot ladder"
+    sheet = Sheet(book, name, "The live trade at other spots. Its forwards and past fixings stay put.", [10, 10, 10])
+    sheet.heading("A4", "Move", "Spot", "Price")
+    percent, amount = (book.add_format({"num_format": style}) for style in ("+0%;-0%;0%", "0.000"))
+    percent.set_font_color("#0000FF")
+    percent.set_align("left")
+    rows = range(5, 5 + LADDER_STEPS)
+    for step, row in enumerate(rows):
+        move = 2 * (step - LADDER_STEPS // 2) / 100
+        sheet.cells.write_number(f"A{row}", move, percent)
+        sheet.cells.write_formula(f"B{row}", f"='Live trade'!$B$6*(1+A{row})", amount, SPOT * (1 + move))
+        arguments = live_trade_arguments(f"B{row}", "'Live trade'!")
+        sheet.formula(f"C{row}", f"=MAV.VALUE({arguments})")
+    chart = book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
+    spots, prices = (f"='{name}'!${column}${rows[0]}:${column}${rows[-1]}" for column in "BC")
+    chart.add_series({"categories": spots, "values": prices, "marker": {"type": "circle"}})
+    chart.set_title({"name": "Price against spot", "name_font": {"size": 12}})
+    chart.set_x_axis({"name": "Spot", "num_format": "0.00"})
+    chart.set_y_axis({"name": "Price", "num_format": "0.00"})
+    chart.set_legend({"none": True})
+    sheet.cells.insert_chart("E4", chart)
+
+
+def main(path: str) -> None:
+    with xlsxwriter.Workbook(path) as book:
+        # A fixed date makes the file the same at every build.
+        book.set_properties({"title": "mavopt example", "created": datetime(2026, 1, 1)})
+        write_new_trade(book)
+        write_live_trade(book)
+        write_spot_ladder(book)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    main(sys.argv[1])

@@ -1,0 +1,15 @@
+// From an engine block to the library's pricer.
+#pragma once
+
+#include "block.hpp"
+#include "library.hpp"
+
+namespace addin {
+
+// An omitted engine is GPR-GHQ at its defaults.
+Block read_engine(const Range &range);
+
+// The pricer stays on the calling thread, and stops at Esc.
+Handle<mavopt_pricer> make_pricer(const Block &engine, bool with_bounds);
+
+} // namespace addin

@@ -1,0 +1,38 @@
+// The models, terms and engines, and the names of their parameters. Saved workbooks hold these names and their order.
+#pragma once
+
+#include <vector>
+
+namespace addin {
+
+struct Parameter {
+    const char *name;
+    const char *help;
+};
+
+// One kind of block. Its worksheet function takes the parameters in this order.
+struct Form {
+    const char *argument; // "model", "terms" or "engine"
+    const char *kind;
+    std::vector<Parameter> parameters;
+};
+
+namespace forms {
+
+extern const Form black_scholes, clewlow_strickland, heston, rough_bergomi;
+extern const Form dated, uniform;
+extern const Form gpr_ghq, longstaff_schwartz, binomial_chain;
+
+// MAV.PRICE takes these too.
+constexpr Parameter rate{"rate", "The interest rate, continuously compounded, such as 5%"};
+constexpr Parameter dividend_yield{"dividend_yield", "Optional. The continuous dividend yield. The default is 0"};
+constexpr Parameter volatility{"volatility", "The volatility a year, such as 30%"};
+constexpr Parameter maturity{"maturity", "The years to the last fixing"};
+constexpr Parameter fixings{"fixings", "The number of evenly spaced fixings to come. Today is not one of them"};
+constexpr Parameter window{"window", "The number of fixings in the average"};
+constexpr Parameter payoff{"payoff", "Optional. call (the default) or put: the spot against the average. average "
+                                     "call, average put, spot call or spot put: against a fixed strike"};
+constexpr Parameter strike{"strike", "The fixed strike. For call and put it is optional: a spread on the average"};
+
+} // namespace forms
+} // namespace addin

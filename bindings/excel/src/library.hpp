@@ -1,0 +1,47 @@
+// The library's handles and statuses, in the add-in's terms.
+#pragma once
+
+#include <cstdlib>
+#include <cstring>
+#include <memory>
+#include <string>
+
+#include "mavopt.h"
+#include "range.hpp"
+
+namespace addin {
+
+struct Free {
+    void operator()(mavopt_model *handle) const { mavopt_model_free(handle); }
+    void operator()(mavopt_contract *handle) const { mavopt_contract_free(handle); }
+    void operator()(mavopt_pricer *handle) const { mavopt_pricer_free(handle); }
+    void operator()(mavopt_result *handle) const { mavopt_result_free(handle); }
+};
+
+template <typename T> using Handle = std::unique_ptr<T, Free>;
+
+inline void check(mavopt_status status, const std::string &context = "") {
+    if (status == MAVOPT_ERROR_CANCELLED) {
+        throw Failure{xl::Error::na, "Esc stopped the calculation; press Ctrl+Alt+F9 to do it again"};
+    }
+    if (status != MAVOPT_OK) {
+        throw Failure{xl::Error::num, (context.empty() ? "" : context + ": ") + mavopt_last_error()};
+    }
+}
+
+// The library names an element by its index in what it was given, which the user cannot see.
+inline void check_array(mavopt_status status, const std::vector<Cell> &cells, const char *argument) {
+    const char *bracket = status == MAVOPT_OK ? nullptr : std::strchr(mavopt_last_error(), '[');
+    const size_t index = bracket ? std::strtoull(bracket + 1, nullptr, 10) : cells.size();
+    check(status, index < cells.size() ? cells[index].place() : argument);
+}
+
+// Calls a function of the library whose last argument receives a handle.
+template <typename T, typename Function, typename... Arguments>
+Handle<T> make(Function function, Arguments... arguments) {
+    T *handle = nullptr;
+    check(function(arguments..., &handle));
+    return Handle<T>(handle);
+}
+
+} // namespace addin

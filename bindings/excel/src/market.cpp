@@ -1,0 +1,81 @@
+#include "market.hpp"
+
+#include "series.hpp"
+
+namespace addin {
+namespace {
+
+// A curve replaces its flat parameter, which may then be left out.
+double flat(const Cell &cell, const Curve &curve) { return curve.times.empty() ? cell.number() : cell.number_or(0); }
+
+Handle<mavopt_model> make_flat_model(double spot, const Block &model, const Curves &curves) {
+    const auto number = [&](const char *name) { return model[name].number(); };
+    const double rate = flat(model["rate"], curves.discount), yield = model["dividend_yield"].number_or(0);
+    if (model.is(forms::heston)) {
+        return make<mavopt_model>(mavopt_model_heston, spot, rate, yield, number("variance"), number("mean_reversion"),
+                                  number("long_run_variance"), number("vol_of_vol"), number("correlation"));
+    }
+    if (model.is(forms::rough_bergomi)) {
+        return make<mavopt_model>(mavopt_model_rough_bergomi, spot, rate, yield,
+                                  flat(model["forward_variance"], curves.variance), number("hurst"),
+                                  number("vol_of_vol"), number("correlation"));
+    }
+    const double volatility = flat(model["volatility"], curves.volatility);
+    if (model.is(forms::clewlow_strickland)) {
+        return make<mavopt_model>(mavopt_model_clewlow_strickland, spot, rate, number("mean_reversion"), volatility);
+    }
+    return make<mavopt_model>(mavopt_model_black_scholes, spot, rate, yield, volatility);
+}
+
+void set_curve(mavopt_model *model, decltype(mavopt_model_set_forward_curve) *set, const Curve &curve) {
+    if (!curve.times.empty()) {
+        check_array(set(model, curve.times.data(), curve.values.data(), curve.times.size()), curve.cells,
+                    curve.argument);
+    }
+}
+
+} // namespace
+
+Curve::Curve(const Range &range, const Cell &valuation_date) : argument(range.argument()) {
+    const DatedSeries series(range);
+    for (const Date date : series.dates()) {
+        const double time = years_between(valuation_date.date(), date);
+        if (time < 0) {
+            past_dates.push_back(date);
+            continue;
+        }
+        dates.push_back(date);
+        times.push_back(time);
+        cells.push_back(*series.on(date));
+        values.push_back(cells.back().number());
+    }
+    if (dates.empty() && !past_dates.empty()) {
+        refuse(std::string(argument) + " ends on " + to_iso(past_dates.back()) + ", before the valuation date");
+    }
+}
+
+Block read_model(const Range &range) {
+    if (range.is_empty()) {
+        refuse("model is blank; give a block of names and values, such as MAV.BLACK.SCHOLES makes");
+    }
+    return {range, {&forms::black_scholes, &forms::clewlow_strickland, &forms::heston, &forms::rough_bergomi}};
+}
+
+Handle<mavopt_model> make_model(double spot, const Block &model, const Curves &curves) {
+    // Expired forwards can be dropped, but discount factors from an earlier day are all wrong for today.
+    if (!curves.discount.past_dates.empty()) {
+        refuse("discount_curve has a pillar on " + to_iso(curves.discount.past_dates.front()) +
+               ", before the valuation date; its factors must discount to the valuation date");
+    }
+    Handle<mavopt_model> handle = make_flat_model(spot, model, curves);
+    if (const Cell step = model["max_time_step"]; !step.is_blank()) {
+        check(mavopt_model_set_max_time_step(handle.get(), step.number()), step.place());
+    }
+    set_curve(handle.get(), mavopt_model_set_forward_curve, curves.forward);
+    set_curve(handle.get(), mavopt_model_set_discount_curve, curves.discount);
+    set_curve(handle.get(), mavopt_model_set_volatility_curve, curves.volatility);
+    set_curve(handle.get(), mavopt_model_set_forward_variance_curve, curves.variance);
+    return handle;
+}
+
+} // namespace addin

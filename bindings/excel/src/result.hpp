@@ -1,0 +1,35 @@
+// What a worksheet function gives back, and its memory.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "xlcall.hpp"
+
+namespace addin {
+
+// Thrown for whatever the user can put right. The cell shows the code, and the .WHY function the message.
+struct Failure {
+    xl::Error code;
+    std::string message;
+};
+
+[[noreturn]] inline void refuse(std::string message) { throw Failure{xl::Error::value, std::move(message)}; }
+
+// Text is UTF-8.
+using Value = std::variant<double, bool, std::string, xl::Error>;
+
+// Rows of equal length. A single value is shown as such, not as an array.
+using Table = std::vector<std::vector<Value>>;
+
+struct Release {
+    void operator()(xl::Oper *oper) const;
+};
+using OwnedOper = std::unique_ptr<xl::Oper, Release>;
+
+// The value, its cells and their text are one allocation, so nothing can be half built or half freed.
+OwnedOper to_oper(const Table &table);
+
+} // namespace addin

@@ -1,0 +1,134 @@
+#include "series.hpp"
+
+#include <algorithm>
+
+namespace addin {
+namespace {
+
+bool is_heading_row(const Range &range, int row) {
+    for (int column = 0; column < range.columns(); ++column) {
+        const Cell cell = range.at(row, column);
+        if (!cell.is_blank() && !cell.is_heading()) {
+            return false;
+        }
+    }
+    return true;
+}
+
+Range below_headings(const Range &range) {
+    int first = 0;
+    while (first < range.rows() && is_heading_row(range, first)) {
+        ++first;
+    }
+    return first == 0 ? range : range.slice(first, range.rows());
+}
+
+struct Body {
+    Range cells;
+    bool has_headings_above;
+    bool has_headings_beside;
+};
+
+Body body_of(const Range &range) {
+    const Range below = below_headings(range);
+    // A heading over empty cells is an empty list. Text alone, such as a calendar's name, must not count as one.
+    if (below.is_empty() && !range.is_empty() && !(range.rows() == 1 && range.has_margin())) {
+        range.at(0, 0).refuse("the range must hold dates or numbers, not only text");
+    }
+    const Range body = below_headings(below.transposed()).transposed();
+    return {body, below.rows() < range.rows(), body.columns() < below.columns()};
+}
+
+// Turns the body so that the dates run down its first column.
+Range dates_down(const Body &body) {
+    const Range &cells = body.cells;
+    if (cells.rows() != 2 || cells.columns() != 2) {
+        if (cells.rows() != 2 && cells.columns() != 2) {
+            cells.refuse_shape("it must be two columns or two rows: dates, then values");
+        }
+        return cells.columns() == 2 ? cells : cells.transposed();
+    }
+    const bool could_run_across = cells.at(0, 1).is_date(), could_run_down = cells.at(1, 0).is_date();
+    if (could_run_across && could_run_down) {
+        if (!body.has_headings_above && !body.has_headings_beside) {
+            cells.at(0, 1).refuse("that could be a date or a value, so include the headings in the range");
+        }
+        return body.has_headings_beside ? cells.transposed() : cells;
+    }
+    return could_run_across ? cells.transposed() : cells;
+}
+
+} // namespace
+
+std::vector<ListedDate> read_dates(const Range &range) {
+    Range cells = body_of(range).cells;
+    // Names may also follow the dates, to their right or below them.
+    for (int turn = 0; turn < 2; ++turn) {
+        cells = cells.transposed();
+        if (cells.rows() == 2 && (turn == 0 || cells.columns() > 1) && is_heading_row(cells, 1)) {
+            cells = cells.slice(0, 1);
+        }
+    }
+    std::vector<ListedDate> dates;
+    for (int row = 0; row < cells.rows(); ++row) {
+        for (int column = 0; column < cells.columns(); ++column) {
+            if (const Cell cell = cells.at(row, column); !cell.is_blank()) {
+                dates.push_back({cell.date(), cell});
+            }
+        }
+    }
+    std::stable_sort(dates.begin(), dates.end(), [](const auto &a, const auto &b) { return a.date < b.date; });
+    return dates;
+}
+
+std::optional<std::vector<Cell>> read_undated(const Range &range) {
+    Range cells = body_of(range).cells;
+    if (cells.rows() > 1 && cells.columns() > 1) {
+        return {};
+    }
+    cells = cells.columns() > 1 ? cells.transposed() : cells;
+    std::vector<Cell> list;
+    for (int row = 0; row < cells.rows(); ++row) {
+        list.push_back(cells.at(row, 0));
+    }
+    return list;
+}
+
+DatedSeries::DatedSeries(const Range &range) {
+    const Body body = body_of(range);
+    if (body.cells.is_empty()) {
+        return;
+    }
+    const Range cells = dates_down(body);
+    for (int row = 0; row < cells.rows(); ++row) {
+        const Cell date = cells.at(row, 0), value = cells.at(row, 1);
+        if (!date.is_blank() || !value.is_blank()) {
+            values_.emplace(date.date(), value);
+        }
+    }
+}
+
+std::vector<Date> DatedSeries::dates() const {
+    std::vector<Date> dates;
+    for (auto entry = values_.begin(); entry != values_.end(); entry = values_.upper_bound(entry->first)) {
+        dates.push_back(entry->first);
+    }
+    return dates;
+}
+
+std::optional<Cell> DatedSeries::on(Date date) const {
+    const auto [first, end] = values_.equal_range(date);
+    if (first == end) {
+        return {};
+    }
+    const Cell cell = first->second.labelled("the value for " + to_iso(date));
+    const double number = cell.number();
+    for (auto other = first; other != end; ++other) {
+        if (other->second.number() != number) {
+            other->second.refuse(cell.place() + " differs, and a date can have only one");
+        }
+    }
+    return cell;
+}
+
+} // namespace addin

@@ -1,0 +1,62 @@
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from excel import WINE, Excel
+from linux import close_to, figures
+from trades import live_contract, live_model
+
+BUILD = Path(os.environ["XLL_BUILD"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def dist():
+    return Path(os.environ["XLL_DIST"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def wine_environment():
+    """A Windows of our own, with no display."""
+    environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"} | {
+        "WINEPREFIX": str(BUILD / "wine"),
+        "WINEDEBUG": "-all",
+        "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=",
+        "LC_ALL": "C.UTF-8",
+    }
+    driver = ["reg", "add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null", "/f"]
+    for command in [WINE, *driver], [WINE + "server", "--wait"]:
+        subprocess.run(command, env=environment, check=True, timeout=600, stdout=subprocess.DEVNULL)
+    yield environment
+    subprocess.run([WINE + "server", "--kill"], env=environment, check=False, timeout=60)
+
+
+@pytest.fixture(scope="session")
+def start_excel(dist, wine_environment, tmp_path_factory):
+    # The add-in is alone in its folder, as on a trader's machine.
+    addin = shutil.copy(dist / "mavopt.xll", tmp_path_factory.mktemp("addins") / "Zoë's 表 add-in.xll")
+    return lambda: Excel(BUILD / "host.exe", addin, wine_environment)
+
+
+@pytest.fixture(scope="session")
+def excel(start_excel):
+    with start_excel() as host:
+        host.open()
+        yield host
+
+
+@pytest.fixture(scope="session")
+def dll_prices(dist, wine_environment):
+    environment = wine_environment | {"WINEPATH": f"Z:{dist}"}
+    return subprocess.check_output([WINE, BUILD / "dll_prices.exe"], env=environment, text=True, timeout=300)
+
+
+@pytest.fixture(scope="session")
+def clean_price():
+    return close_to(figures(live_model(), live_contract())["price"])
+
+
+def pytest_unconfigure(config):
+    counts = {kind: len(reports) for kind, reports in config.pluginmanager.get_plugin("terminalreporter").stats.items()}
+    print(f"{counts.get('passed', 0)} passed, {counts.get('failed', 0) + counts.get('error', 0)} failed")

@@ -1,0 +1,48 @@
+/* Prints what mavopt.dll gives on one thread and on two: engine, threads, price, and the most threads seen. */
+
+#include <stdio.h>
+#include <windows.h>
+
+#include "host/count_threads.h"
+#include "mavopt.h"
+
+static int32_t watch_threads(double fraction, void *most) {
+    const int threads = count_threads();
+    (void)fraction;
+    *(int *)most = threads > *(int *)most ? threads : *(int *)most;
+    return 0;
+}
+
+static int print_price(const char *engine, mavopt_status (*make_pricer)(mavopt_pricer **), uint32_t threads) {
+    mavopt_model *model = NULL;
+    mavopt_contract *contract = NULL;
+    mavopt_pricer *pricer = NULL;
+    mavopt_result *result = NULL;
+    double price = 0;
+    int most = 0;
+    const int failed =
+        mavopt_model_black_scholes(100, 0.05, 0, 0.3, &model) || mavopt_contract_uniform(0.4, 100, 20, &contract) ||
+        make_pricer(&pricer) || mavopt_pricer_set_threads(pricer, threads) ||
+        mavopt_pricer_set_progress(pricer, watch_threads, &most) || mavopt_price(pricer, model, contract, &result) ||
+        mavopt_result_get(result, MAVOPT_FIGURE_PRICE, &price);
+    if (failed) {
+        fprintf(stderr, "%s\n", mavopt_last_error());
+    } else {
+        printf("%s %u %.17g %d\n", engine, threads, price, most);
+    }
+    mavopt_result_free(result);
+    mavopt_pricer_free(pricer);
+    mavopt_contract_free(contract);
+    mavopt_model_free(model);
+    return failed;
+}
+
+int main(void) {
+    int failed = 0;
+    for (uint32_t threads = 1; threads <= 2; ++threads) {
+        failed |= print_price("gpr_ghq", mavopt_pricer_gpr_ghq, threads);
+        failed |= print_price("longstaff_schwartz", mavopt_pricer_longstaff_schwartz, threads);
+        failed |= print_price("binomial_chain", mavopt_pricer_binomial_chain, threads);
+    }
+    return failed;
+}

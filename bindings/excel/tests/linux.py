@@ -1,0 +1,70 @@
+"""The Linux library, called directly with times in years: what the add-in must agree with."""
+
+import ctypes
+import os
+from ctypes import byref, c_double, c_size_t, c_uint64, c_void_p
+from pathlib import Path
+
+import pytest
+
+LIBRARY = ctypes.CDLL(str(Path(os.environ["LIB_DIR"]).resolve() / "libmavopt.so"))
+LIBRARY.mavopt_last_error.restype = ctypes.c_char_p
+
+# By the add-in's labels.
+FIGURES = {
+    "price": 0,
+    "standard error": 1,
+    "lower bound": 2,
+    "lower bound error": 3,
+    "upper bound": 4,
+    "upper bound error": 5,
+    "exercise value": 6,
+    "hold value": 7,
+    "delta": 8,
+    "gamma": 9,
+    "vega": 10,
+    "rho": 11,
+    "theta": 12,
+    "in-sample price": 13,
+    "half-width": 14,
+    "tolerance met": 15,
+}
+
+
+def close_to(expected):
+    return pytest.approx(expected, rel=0, abs=1e-9)
+
+
+def call(name, *arguments):
+    """A float is a double and an int an integer. Lists are arrays, and their count follows the last."""
+    converted = []
+    for argument, following in zip(arguments, [*arguments[1:], None], strict=True):
+        if isinstance(argument, list):
+            converted.append((c_double * len(argument))(*argument))
+            converted += [] if isinstance(following, list) else [c_size_t(len(argument))]
+        else:
+            converted.append({float: c_double, int: c_uint64}.get(type(argument), lambda same: same)(argument))
+    assert getattr(LIBRARY, "mavopt_" + name)(*converted) == 0, LIBRARY.mavopt_last_error()
+
+
+def make(family, constructor, /, *arguments, **settings):
+    handle = c_void_p()
+    call(f"{family}_{constructor}", *arguments, byref(handle))
+    for setting, value in settings.items():
+        call(f"{family}_set_{setting}", handle, *(value if isinstance(value, tuple) else [value]))
+    return handle
+
+
+def figures(model, contract, pricer=None, work="price"):
+    """Those that were computed. Pillar deltas are under their index."""
+    result, value, pillars, found = c_void_p(), c_double(), c_size_t(), {}
+    call(work, pricer or make("pricer", "gpr_ghq"), model, contract, byref(result))
+    for label, figure in FIGURES.items():
+        if LIBRARY.mavopt_result_get(result, figure, byref(value)) == 0:
+            found[label] = value.value
+    if work == "greeks":
+        call("result_pillar_count", result, byref(pillars))
+    for pillar in range(pillars.value):
+        call("result_pillar_delta", result, pillar, byref(value))
+        found[pillar] = value.value
+    return found
