@@ -17,6 +17,9 @@ use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
 use greeks::Scenarios;
 
+/// The bytes of all the small allocations that no estimate lists.
+const SMALL_CHANGE: u64 = 1 << 19;
+
 /// What to compute, and how.
 #[derive(Clone, Copy)]
 pub(crate) struct Task<'a> {
@@ -83,19 +86,20 @@ fn solve(
     job: Job,
     bound: impl FnOnce(&mut Sampler, &mut Valuation) -> Result<()>,
 ) -> Result<Valuation> {
-    let request = Request { seed: task.seed, keep_rule };
-    let memory = |nearby: usize| -> Result<u64> {
+    let mut request = Request { seed: task.seed, keep_rule, spare_bytes: 0 };
+    let memory = |nearby: usize, request: Request| -> Result<u64> {
         // A process for the base, one for vega and one for theta.
         let problems = trade.shape.bytes * (1 + nearby.min(2)) as u64
-            + trade.problem_bytes() * (2 + nearby) as u64;
-        Ok(problems + task.engine.memory(trade, nearby, request, job)?)
+            + trade.problem_bytes() * (3 + nearby) as u64;
+        Ok(SMALL_CHANGE + problems + task.engine.memory(trade, nearby, request, job)?)
     };
     let mut batch =
         if task.greeks { greeks::MAX_BATCH.min(greeks::most_scenarios(trade)) } else { 0 };
-    while batch > 1 && memory(batch)? > job.memory_limit() {
+    while batch > 1 && memory(batch, request)? > job.memory_limit() {
         batch /= 2;
     }
-    let _reservation = job.reserve(memory(batch)?)?;
+    request.spare_bytes = job.memory_limit().saturating_sub(memory(batch, request)?);
+    let _reservation = job.reserve(memory(batch, request)?)?;
 
     let problem = trade.problem(job)?;
     let mut valuation;

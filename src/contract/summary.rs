@@ -2,10 +2,9 @@
 //!
 //! The past matters only through the partial sums that can still enter a payoff, one for each coming
 //! exercise (the paper's reduced state). Neighbours differ by one price, so a few weighted averages of
-//! them say nearly everything. The weights are hat functions, closest together at the next exercise.
+//! them say nearly everything. The next exercise's stands alone; the others are weighted by hat functions.
 
 use super::Schedule;
-use crate::knob;
 
 /// The most averages in a summary.
 pub const MAX_PARTIALS: usize = 10;
@@ -58,20 +57,12 @@ pub fn partial_sums(schedule: &Schedule, step: usize, count: usize) -> Vec<Parti
     (0..knots.len() - 1).map(hat).collect()
 }
 
-/// `count` places from 0 to `length − 1`. The first gap is 1, and each gap is a constant times the one before.
+/// `count` places from 0 to `length − 1`: the first gap is 1, and the others are equal.
 fn spread(length: usize, count: usize) -> Vec<f64> {
-    let total = |ratio: f64| (1..count).fold(0.0, |sum, _| sum * ratio + 1.0);
-    let (mut low, mut high) = (1.0, length as f64);
-    for _ in 0..if count < length { 40 } else { 0 } {
-        let middle = 0.5 * (low + high);
-        *(if total(middle) > (length - 1) as f64 { &mut high } else { &mut low }) = middle;
-    }
-    let power = knob("KNOT", 0.0);
-    if power > 0.0 && count > 2 {
-        let spare = (length - count) as f64;
-        return (0..count)
-            .map(|k| k as f64 + spare * ((k.max(1) - 1) as f64 / (count - 2) as f64).powf(power))
-            .collect();
-    }
-    (0..count).scan(0.0, |place, _| Some(std::mem::replace(place, *place * low + 1.0))).collect()
+    let place = |index: usize| match index {
+        0 => 0.0,
+        _ if index + 1 == count => (length - 1) as f64,
+        _ => 1.0 + ((index - 1) * (length - 2)) as f64 / (count - 2) as f64,
+    };
+    (0..count).map(place).collect()
 }

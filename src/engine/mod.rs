@@ -19,6 +19,8 @@ pub struct Request {
     pub seed: u64,
     /// Whether to return the exercise rule.
     pub keep_rule: bool,
+    /// Memory beyond the least that will do, which the engine may use to go faster.
+    pub spare_bytes: u64,
 }
 
 /// Amounts are in units of the problem's spot.

@@ -117,7 +117,7 @@ impl<'a> Trade<'a> {
                     let time = Short(time);
                     fail!(
                         Numerical,
-                        "the {name} at time {time} is exp({log:.4e}); the rate and curves must keep it within exp(±100)"
+                        "the {name} at time {time} is exp({log:.4e}); the rate and curves must keep it from exp(-100) to exp(100)"
                     );
                 }
             }

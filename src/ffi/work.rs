@@ -6,8 +6,9 @@ use super::guard::guard;
 use super::model::mavopt_model;
 use super::pricer::mavopt_pricer;
 use super::result::mavopt_result;
-use super::status::{mavopt_status, report};
+use super::status::mavopt_status;
 use crate::error::{MAX_ARRAY, check_count};
+use crate::runtime::memory::probe;
 use crate::{Contract, Model, Pricer, Result, Valuation};
 
 type One = fn(&Pricer, &Model, &Contract) -> Result<Valuation>;
@@ -28,7 +29,6 @@ unsafe fn one(
                 &borrow("model", model)?.0,
                 &borrow("contract", contract)?.0,
             )?;
-            valuation.shortfall().map(report);
             Ok(mavopt_result(Ok(valuation)))
         })
     }
@@ -49,12 +49,16 @@ unsafe fn book(
         let pricer = &borrow("pricer", pricer)?.0;
         let (models, contracts) =
             (array("models", models, count)?, array("contracts", contracts, count)?);
+        // Each trade gets a result or a message, whether or not it reaches the engine.
+        let make_room = || probe(2048 * count as u64);
+        make_room()?;
         let trade = |index: usize| {
             let model = borrow(format_args!("models[{index}]"), models[index])?;
             Ok((&model.0, &borrow(format_args!("contracts[{index}]"), contracts[index])?.0))
         };
         let present: Vec<_> = (0..count).filter_map(|index| trade(index).ok()).collect();
         let mut outcomes = value(pricer, &present)?.into_iter();
+        make_room()?;
         (0..count).try_for_each(|index| {
             let outcome = trade(index)
                 .and_then(|_| outcomes.next().expect("a book has an outcome for each trade"));

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::error::{Result, fail};
+use crate::error::Result;
 
 /// Positive values at pillars, with a straight line in their logarithm between them.
 #[derive(Clone, Debug)]
@@ -23,12 +23,6 @@ impl LogLinearCurve {
         range: RangeInclusive<f64>,
     ) -> Result<Self> {
         super::check_pillars(times, name, values, range)?;
-        if times == [0.0] {
-            fail!(
-                InvalidArgument,
-                "times[0] is 0 and is the only time; a curve of {name} needs a later one"
-            );
-        }
         let added = usize::from(times[0] > 0.0);
         let logs = [today][..added].iter().chain(values).map(|&value| libm::log(value)).collect();
         Ok(Self { times: [&[0.0][..added], times].concat(), logs, added })

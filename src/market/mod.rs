@@ -16,6 +16,12 @@ fn check_pillars(
     range: std::ops::RangeInclusive<f64>,
 ) -> Result<()> {
     check_times("times", times)?;
+    if times == [0.0] {
+        fail!(
+            InvalidArgument,
+            "times[0] is 0 and is the only time; a curve of {name} needs a later one"
+        );
+    }
     if times.len() != values.len() {
         fail!(
             InvalidArgument,

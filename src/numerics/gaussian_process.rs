@@ -44,16 +44,14 @@ impl Kernels {
         let dimension = map.dimension();
         let mut groups = Vec::with_capacity(count / GROUP * (dimension + 1));
         let mut mapped = ORIGIN;
-        let (length, ratio, spread) = (knob("LEN", 1.0), knob("RATIO", 1.0), knob("SPREAD", 1.0));
-        let widths: Group = std::array::from_fn(|i| length * length * ratio.powf(i as f64 - 1.5));
+        let length = knob("LEN", 1.4) * libm::pow(dimension as f64 / 7.0, knob("LEND", 0.0));
+        let widths = [length * length; GROUP];
         for (first, points) in (0..count).step_by(LANES).zip(blocks) {
             map.apply(simd, points, &mut mapped);
             for lane in (0..LANES.min(count - first)).step_by(GROUP) {
                 groups.push(widths);
                 groups.extend(
-                    mapped[..dimension]
-                        .iter()
-                        .map(|row| std::array::from_fn(|i| spread * row[lane + i])),
+                    mapped[..dimension].iter().map(|row| std::array::from_fn(|i| row[lane + i])),
                 );
             }
         }
@@ -70,12 +68,13 @@ impl Kernels {
         self.each_group().len() * GROUP
     }
 
-    /// Writes each kernel's values at a block of points to the leading columns.
+    /// Writes each kernel's values at a block of points, times their weights, to the leading columns.
     #[inline(always)]
     pub fn write_columns<S: Simd>(
         &self,
         simd: S,
         points: &Points,
+        weight: &Row,
         columns: &mut Columns,
         block: usize,
     ) {
@@ -86,7 +85,7 @@ impl Kernels {
                 let [a, b, c, d] = denominators(simd, group, &mapped, part);
                 // One division serves all four.
                 let (ab, cd) = (simd.mul_f64s(a, b), simd.mul_f64s(c, d));
-                let all = simd.div_f64s(simd.splat_f64s(1.0), simd.mul_f64s(ab, cd));
+                let all = simd.div_f64s(weight.vectors::<S>()[part], simd.mul_f64s(ab, cd));
                 let (over_ab, over_cd) = (simd.mul_f64s(all, cd), simd.mul_f64s(all, ab));
                 for (i, (over, other)) in
                     [(over_ab, b), (over_ab, a), (over_cd, d), (over_cd, c)].into_iter().enumerate()

@@ -122,12 +122,14 @@ impl Upper {
         let last = columns.count() - 1;
         for top in (0..self.lines).step_by(HIGH) {
             let lines: [_; HIGH] = std::array::from_fn(|i| columns.column(last.min(top + i)));
-            for left in (top..self.width).step_by(WIDE) {
+            for left in (top / WIDE * WIDE..self.width).step_by(WIDE) {
                 let across: [_; WIDE] = std::array::from_fn(|j| columns.column(last.min(left + j)));
                 let tile = products(simd, lines, across);
+                // A tile may spill into the padding, which stays 0.
                 for (line, sums) in (top..self.lines).zip(tile) {
-                    for (column, sum) in (left..self.width).zip(sums) {
-                        *self.at(line, column) += sum;
+                    let entries = &mut self.line_mut(line)[left / LANES][left % LANES..][..WIDE];
+                    for (column, (entry, sum)) in (left..).zip(entries.iter_mut().zip(sums)) {
+                        *entry += if column <= last { sum } else { 0.0 };
                     }
                 }
             }

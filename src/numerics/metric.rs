@@ -9,67 +9,79 @@ use nalgebra::DMatrix;
 use super::cholesky::least_squares;
 use super::gram::{Columns, Upper};
 use super::polynomial::Monomials;
-use super::simd::{LANES, Row, vectorised};
+use super::simd::{Row, vectorised};
 use super::whitening::{LowerMap, ORIGIN, Points};
 use crate::knob;
 
-/// The map to coordinates in which the mean squared distance from the centre is 1, and each
-/// direction counts by how much the target bends along it.
-pub fn adapted_map(whitening: &LowerMap, sample: &[(&Points, Row)]) -> LowerMap {
-    let dimension = whitening.dimension();
-    let (level, slope, curvature) = quadratic_fit(whitening, sample);
-    let mut bending = &curvature * &curvature + knob("SLOPE", 0.01) * &slope * slope.transpose();
-    // A target that is flat up to rounding bends equally in all directions.
-    let floor = 1e-18 * level * level + knob("FLOOR", 1e-5) * bending.trace() + f64::MIN_POSITIVE;
-    bending += DMatrix::from_diagonal_element(dimension, dimension, floor);
-    bending /= bending.trace();
+/// A quadratic fit in whitened coordinates.
+pub struct Curvature {
+    whitening: LowerMap,
+    monomials: Monomials,
+}
 
-    let Some(mut parts) = bending.try_symmetric_eigen(f64::EPSILON, 1000) else {
-        return whitening.clone();
-    };
-    parts.eigenvalues.apply(|value| *value = libm::pow(*value, knob("POWER", 0.5)));
-    parts.eigenvalues /= parts.eigenvalues.sum();
-    // With the coordinates reversed, Cholesky's L·Lᵀ becomes the Lᵀ·L that a lower map needs.
-    let last = dimension - 1;
-    let reversed = |matrix: DMatrix<f64>| {
-        DMatrix::from_fn(dimension, dimension, |i, j| matrix[(last - j, last - i)])
-    };
-    match reversed(parts.recompose()).cholesky() {
-        Some(factor) => whitening.then(&reversed(factor.l())),
-        None => whitening.clone(),
+impl Curvature {
+    pub fn new(whitening: LowerMap) -> Self {
+        Self { monomials: Monomials::new(whitening.dimension(), 2), whitening }
+    }
+
+    pub fn unknowns(&self) -> usize {
+        self.monomials.count()
+    }
+
+    /// Writes the fit's columns for a block of points, then their target, which is already weighted.
+    pub fn write_columns(
+        &self,
+        points: &Points,
+        weight: &Row,
+        target: &Row,
+        columns: &mut Columns,
+        block: usize,
+    ) {
+        let mut white = ORIGIN;
+        vectorised!(|simd| {
+            self.whitening.apply(simd, points, &mut white);
+            self.monomials.write_columns(&white, weight, self.unknowns(), columns, block);
+        });
+        *columns.at(self.unknowns(), block) = *target;
+    }
+
+    /// The map to coordinates in which the mean squared distance from the centre is 1, and each
+    /// direction counts by how much the target bends along it. `normal` is summed over `points` points.
+    pub fn adapted_map(self, normal: &mut Upper, points: usize) -> LowerMap {
+        let fit = least_squares(normal, 1e-6 * points as f64).swap_remove(0);
+        // Only non-finite data can fail here, and those surface in the result that they spoil.
+        metric_root(self.bending(&fit))
+            .map(|root| self.whitening.then(&root))
+            .unwrap_or(self.whitening)
+    }
+
+    /// The covariance of the fit's gradient, which is its Hessian squared, with a floor.
+    fn bending(&self, fit: &[f64]) -> DMatrix<f64> {
+        let dimension = self.whitening.dimension();
+        let mut hessian = DMatrix::zeros(dimension, dimension);
+        for (index, coefficient) in fit.iter().enumerate().skip(1 + dimension) {
+            let (linear, j) = self.monomials.factors(index);
+            hessian[(linear - 1, j)] += coefficient;
+            hessian[(j, linear - 1)] += coefficient;
+        }
+        // A target shaped like an S has no mean curvature, but bends along its slope.
+        let slope = DMatrix::from_column_slice(dimension, 1, &fit[1..=dimension]);
+        let bending = &hessian * &hessian + 0.01 * &slope * slope.transpose();
+        // One that is flat up to rounding bends equally in all directions.
+        let floor = 1e-5 * bending.trace() + 1e-18 * fit[0] * fit[0] + f64::MIN_POSITIVE;
+        bending + DMatrix::from_diagonal_element(dimension, dimension, floor)
     }
 }
 
-/// The value, gradient and Hessian at the centre, in whitened coordinates.
-fn quadratic_fit(
-    whitening: &LowerMap,
-    sample: &[(&Points, Row)],
-) -> (f64, DMatrix<f64>, DMatrix<f64>) {
-    let dimension = whitening.dimension();
-    let monomials = Monomials::new(dimension, 2);
-    let count = monomials.count();
-    let mut columns = Columns::default();
-    columns.reshape(count + 1, sample.len());
-    let (mut white, mut values) = (ORIGIN, vec![Row::ZERO; count + 1]);
-    vectorised!(|simd| {
-        for (block, &(points, target)) in sample.iter().enumerate() {
-            whitening.apply(simd, points, &mut white);
-            monomials.evaluate(&white, Row::splat(1.0), &mut values[..count]);
-            values[count] = target;
-            for (column, value) in values.iter().enumerate() {
-                *columns.at(column, block) = *value;
-            }
-        }
-    });
-    let mut normal = Upper::zeros(count, count + 1);
-    normal.add_products(&columns);
-    let fit = least_squares(&mut normal, 1e-6 * (sample.len() * LANES) as f64).swap_remove(0);
-
-    let mut curvature = DMatrix::zeros(dimension, dimension);
-    let pairs = (0..dimension).flat_map(|i| (i..dimension).map(move |j| (i, j)));
-    for ((i, j), coefficient) in pairs.zip(&fit[1 + dimension..]) {
-        curvature[(i, j)] += coefficient;
-        curvature[(j, i)] += coefficient;
-    }
-    (fit[0], DMatrix::from_column_slice(dimension, 1, &fit[1..=dimension]), curvature)
+/// A lower-triangular L for which `LᵀL` is a power of `bending`, scaled to a trace of 1.
+fn metric_root(bending: DMatrix<f64>) -> Option<DMatrix<f64>> {
+    let (size, trace) = (bending.nrows(), bending.trace());
+    let mut parts = (bending / trace).try_symmetric_eigen(f64::EPSILON, 1000)?;
+    parts.eigenvalues.apply(|value| *value = libm::pow(*value, knob("POWER", 0.7)));
+    parts.eigenvalues /= parts.eigenvalues.sum();
+    // With the coordinates reversed, Cholesky's L·Lᵀ becomes the Lᵀ·L that a lower map needs.
+    let reversed = |matrix: DMatrix<f64>| {
+        DMatrix::from_fn(size, size, |i, j| matrix[(size - 1 - j, size - 1 - i)])
+    };
+    Some(reversed(reversed(parts.recompose()).cholesky()?.l()))
 }

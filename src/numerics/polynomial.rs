@@ -1,5 +1,6 @@
 //! All monomials up to a degree, in several variables.
 
+use super::gram::Columns;
 use super::simd::Row;
 
 /// The monomials in order of degree, starting with the constant.
@@ -32,10 +33,32 @@ impl Monomials {
         self.products.len() + 1
     }
 
-    /// Writes as many monomials as `values` holds, each multiplied by `weight`.
+    /// Monomial `index`, from 1 on, is the product of an earlier one and a variable: their indices.
     #[inline(always)]
-    pub fn evaluate(&self, variables: &[Row], weight: Row, values: &mut [Row]) {
-        values[0] = weight;
+    pub fn factors(&self, index: usize) -> (usize, usize) {
+        self.products[index - 1]
+    }
+
+    /// Writes the first `count` monomials, each multiplied by `weight`, to one block of the leading columns.
+    #[inline(always)]
+    pub fn write_columns(
+        &self,
+        variables: &[Row],
+        weight: &Row,
+        count: usize,
+        columns: &mut Columns,
+        block: usize,
+    ) {
+        *columns.at(0, block) = *weight;
+        for (index, &(earlier, variable)) in (1..count).zip(&self.products) {
+            *columns.at(index, block) = *columns.at(earlier, block) * variables[variable];
+        }
+    }
+
+    /// Writes as many monomials as `values` holds.
+    #[inline(always)]
+    pub fn evaluate(&self, variables: &[Row], values: &mut [Row]) {
+        values[0] = Row::splat(1.0);
         for (index, &(earlier, variable)) in (1..values.len()).zip(&self.products) {
             values[index] = values[earlier] * variables[variable];
         }
@@ -50,7 +73,7 @@ mod tests {
     fn each_monomial_appears_once_in_order_of_degree() {
         let monomials = Monomials::new(2, 3);
         let mut values = vec![Row::ZERO; monomials.count()];
-        monomials.evaluate(&[Row::splat(2.0), Row::splat(3.0)], Row::splat(1.0), &mut values);
+        monomials.evaluate(&[Row::splat(2.0), Row::splat(3.0)], &mut values);
         let values: Vec<f64> = values.iter().map(|row| row[0]).collect();
         assert_eq!(values, [1.0, 2.0, 3.0, 4.0, 6.0, 9.0, 8.0, 12.0, 18.0, 27.0]);
         assert_eq!(Monomials::new(10, 3).count(), Monomials::count_for(10, 3));

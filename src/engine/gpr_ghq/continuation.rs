@@ -5,11 +5,10 @@ use crate::contract::MAX_PARTIALS;
 use crate::engine::Problem;
 use crate::engine::chart::{Chart, History};
 use crate::engine::problem::Block;
-use crate::knob;
 use crate::model::{GaussianStep, State};
 use crate::numerics::gaussian_process::{FanScratch, Kernels};
-use crate::numerics::simd::{Row, Simd, vectorised};
-use crate::numerics::whitening::MAX_DIMENSION;
+use crate::numerics::simd::{LANES, Row, Simd, vectorised};
+use crate::numerics::whitening::{MAX_DIMENSION, VARIANCE_FLOOR};
 
 pub enum Continuation {
     /// After the last exercise.
@@ -28,30 +27,62 @@ pub struct Fit {
 
 pub const MAX_MEAN_TERMS: usize = 2 + MAX_PARTIALS + MAX_DIMENSION;
 
-/// Writes the terms of the linear mean, the constant first, and returns their number.
-///
-/// Deep in the money a value is linear in prices, so those stand beside the chart's logarithms.
-#[inline(always)]
-pub fn mean_terms(
-    chart: &Chart,
-    history: &History,
-    moving: &[Row],
-    growth: &Row,
-    terms: &mut [Row],
-) -> usize {
-    let inverse = Row::splat(1.0) / *growth;
-    let (fixed, partials) = (chart.fixed(), chart.partials());
-    (terms[0], terms[1]) = (Row::splat(1.0), inverse);
-    for (term, partial) in terms[2..].iter_mut().zip(&history.partials[..partials]) {
-        *term = *partial * inverse;
+/// The terms of the process's linear mean, with the shift and factor that standardise each, so that
+/// one nugget suits them all.
+pub struct MeanTerms(Vec<(f64, f64)>);
+
+impl MeanTerms {
+    /// Writes the terms, the constant first. Deep in the money a value is linear in prices, so those
+    /// stand beside the chart's logarithms.
+    #[inline(always)]
+    pub fn write(
+        chart: &Chart,
+        history: &History,
+        moving: &[Row],
+        growth: &Row,
+        terms: &mut [Row],
+    ) {
+        let (inverse, partials) = (Row::splat(1.0) / *growth, chart.partials());
+        (terms[0], terms[1]) = (Row::splat(1.0), inverse);
+        for (term, partial) in terms[2..].iter_mut().zip(&history.partials[..partials]) {
+            *term = *partial * inverse;
+        }
+        let coordinates = history.fixed[..chart.fixed()].iter().chain(moving);
+        for (term, coordinate) in
+            terms[2 + partials..][..chart.dimension()].iter_mut().zip(coordinates)
+        {
+            *term = *coordinate;
+        }
     }
-    let coordinates = &mut terms[2 + partials..][..chart.dimension()];
-    for (term, coordinate) in
-        coordinates.iter_mut().zip(history.fixed[..fixed].iter().chain(moving))
-    {
-        *term = *coordinate;
+
+    /// Takes the scales from one block's terms.
+    pub fn new(chart: &Chart, terms: &[Row]) -> Self {
+        let standardiser = |term: &Row| {
+            let centre = term.sum() / LANES as f64;
+            let variance = ((*term - centre) * (*term - centre)).sum() / LANES as f64;
+            (centre, (variance + VARIANCE_FLOOR * (1.0 + centre * centre)).sqrt().recip())
+        };
+        let varying = &terms[1..2 + chart.partials() + chart.dimension()];
+        Self(std::iter::once((0.0, 1.0)).chain(varying.iter().map(standardiser)).collect())
     }
-    2 + partials + if knob("LOGS", 1.0) > 0.0 { chart.dimension() } else { 0 }
+
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    pub fn standardise(&self, index: usize, term: &Row) -> Row {
+        (*term - self.0[index].0) * self.0[index].1
+    }
+
+    /// Turns the weights of the standardised terms into those of the terms themselves.
+    pub fn unstandardise(&self, weights: &mut [f64]) {
+        for (index, &(centre, scale)) in self.0.iter().enumerate().skip(1) {
+            weights[index] *= scale;
+            weights[0] -= weights[index] * centre;
+        }
+    }
 }
 
 #[derive(Default)]
@@ -120,7 +151,7 @@ impl Fit {
         );
         terms.resize(MAX_MEAN_TERMS, Row::ZERO);
         for (node, (moving, growth)) in successors.iter().zip(growths).enumerate() {
-            mean_terms(&self.chart, history, moving, growth, terms);
+            MeanTerms::write(&self.chart, history, moving, growth, terms);
             for (weights, values) in weights.iter().zip(values.chunks_exact_mut(growths.len())) {
                 values[node] = (values[node]
                     + Row::combination(simd, &weights[self.kernels.count()..], terms))

@@ -6,6 +6,7 @@ mod continuation;
 mod design;
 mod dual;
 mod plan;
+mod sample;
 mod transition;
 
 use std::sync::Arc;
@@ -41,7 +42,7 @@ fn induct(
         keep(std::mem::replace(&mut next, continuation));
         job.advance(1.0 / steps as f64)?;
     }
-    let values = design.value_today(&Transition::new(problems, plan, 0, &next));
+    let values = design.value_today(&Transition::new(problems, plan, 0, &next), job)?;
     keep(next);
     job.advance(1.0 / steps as f64)?;
     Ok(values)

@@ -36,8 +36,8 @@ pub struct Sizes {
 
 impl GprGhq {
     pub fn sizes(&self, shape: Shape) -> Sizes {
-        let points = self.design_points.unwrap_or(knob("P", 1024.0) as usize * shape.drivers);
-        let centres = (knob("C", 4.0) * (points as f64).sqrt()).min(points as f64 / 4.0) as usize;
+        let points = self.design_points.unwrap_or(knob("P", 2048.0) as usize * shape.drivers);
+        let centres = (knob("C", 2.1) * (points as f64).sqrt()).min(points as f64 / 4.0) as usize;
         let partials = (points.ilog2() as usize + knob("K", 6.0) as usize)
             .saturating_sub(10)
             .clamp(1, MAX_PARTIALS);

@@ -4,6 +4,7 @@ use super::continuation::{self, Continuation};
 use super::plan::{Plan, Quadrature};
 use crate::engine::Problem;
 use crate::engine::problem::Block;
+use crate::knob;
 use crate::model::State;
 use crate::numerics::elementary::exp;
 use crate::numerics::positive_part::MAX_SCAN;
@@ -15,6 +16,37 @@ pub struct Transition<'a> {
     pub step: usize,
     quadrature: &'a Quadrature,
     next: &'a Continuation,
+}
+
+/// What the backward pass knows of a block of design paths, in one problem.
+///
+/// The fits miss a little of each continuation value, mostly what the window's summary leaves out. Those
+/// misses average to 0 over all paths, but not over the ones still alive, and that biases the price. So
+/// each path adds up its misses until it is exercised, and today's value is corrected by their mean.
+#[derive(Clone, Copy)]
+pub struct Ledger {
+    /// By quadrature, at the latest step reached.
+    pub continuation: Row,
+    /// The misses after that step.
+    pub missed: Row,
+}
+
+impl Ledger {
+    /// `spread` is the variance, over one step, of the gain from exercise.
+    #[inline(always)]
+    fn add_miss<S: Simd>(&mut self, simd: S, fitted: &Row, payoff: Option<&Row>, spread: &Row) {
+        let miss = self.continuation - *fitted;
+        let Some(payoff) = payoff else { return self.missed += miss };
+        let soft = knob("SOFT", 0.1);
+        self.missed = lanes!(|l| {
+            // Paths are exercised by degrees, so that the price stays smooth.
+            let (gain, width) =
+                (payoff[l] - self.continuation[l], soft * spread[l].sqrt() + 1e-150);
+            // The second term is max(payoff, continuation) − max(payoff, fitted), by the midpoint rule.
+            self.missed[l] / (1.0 + exp(simd, gain / width))
+                + miss[l] / (1.0 + exp(simd, (gain + 0.5 * miss[l]) / width))
+        });
+    }
 }
 
 #[derive(Default)]
@@ -45,12 +77,23 @@ impl<'a> Transition<'a> {
         Self { problems, step, quadrature: plan.quadrature(step), next }
     }
 
-    /// Writes the expected next value for each problem.
-    pub fn expect(&self, block: &Block, expected: &mut [Row], scratch: &mut Scratch) {
-        self.visit_nodes(block, scratch);
+    /// Moves each problem's ledger back to this step.
+    pub fn step_back(&self, block: &Block, ledgers: &mut [Ledger], scratch: &mut Scratch) {
+        self.visit_nodes(block, true, scratch);
+        let own = self.quadrature.shocks.len();
         vectorised!(|simd| {
-            for (problem, expected) in expected.iter_mut().enumerate() {
-                *expected = self.integrate::<_, false>(simd, problem, block, scratch);
+            for (index, ledger) in ledgers.iter_mut().enumerate() {
+                let (expected, spread) = self.integrate::<_, false>(simd, index, block, scratch);
+                if let Continuation::Fitted(_) = self.next {
+                    let fitted = scratch.holds[index * (own + 1) + own];
+                    let payoff = self.problems[index].payoff(
+                        self.step + 1,
+                        &scratch.growths[own],
+                        &block.totals[index],
+                    );
+                    ledger.add_miss(simd, &fitted, payoff.as_ref(), &spread);
+                }
+                ledger.continuation = expected;
             }
         });
     }
@@ -58,9 +101,9 @@ impl<'a> Transition<'a> {
     /// The expected next value of the first problem, and the value of the very function that was
     /// integrated at the shocks that the paths drew. Their difference has mean 0, however poor the fit.
     pub fn expect_and_realise(&self, block: &Block, scratch: &mut Scratch) -> (Row, Row) {
-        self.visit_nodes(block, scratch);
+        self.visit_nodes(block, false, scratch);
         vectorised!(|simd| {
-            let expected = self.integrate::<_, true>(simd, 0, block, scratch);
+            let (expected, _) = self.integrate::<_, true>(simd, 0, block, scratch);
             let (second, LineScratch { realised, coefficients, .. }) =
                 (&self.quadrature.second, &mut scratch.line);
             let (coefficients, shocks) =
@@ -70,18 +113,24 @@ impl<'a> Transition<'a> {
         })
     }
 
-    fn visit_nodes(&self, block: &Block, scratch: &mut Scratch) {
+    /// With `own`, the state that the path itself reaches follows the nodes.
+    fn visit_nodes(&self, block: &Block, own: bool, scratch: &mut Scratch) {
         let Scratch { successors, growths, holds, continuation, line } = scratch;
         let Quadrature { first, second, shocks } = self.quadrature;
-        successors.resize(shocks.len(), [Row::ZERO; _]);
-        growths.resize(shocks.len(), Row::ZERO);
-        holds.resize(shocks.len() * self.problems.len(), Row::ZERO);
+        let count = shocks.len() + usize::from(own);
+        successors.resize(count, [Row::ZERO; _]);
+        growths.resize(count, Row::ZERO);
+        holds.resize(count * self.problems.len(), Row::ZERO);
         line.gains.resize(first.rule.nodes().len(), Row::ZERO);
         line.coefficients.resize(first.rule.nodes().len(), Row::ZERO);
         line.scanned.resize(MAX_SCAN, Row::ZERO);
         line.realised.resize(second.nodes().len(), Row::ZERO);
 
         self.problems[0].process.branch(&block.paths, self.step, shocks, successors);
+        if let Some(successor) = successors.get_mut(shocks.len()) {
+            let state = block.paths.state(self.step + 1);
+            successor[..state.len()].copy_from_slice(state);
+        }
         vectorised!(|simd| {
             for (growth, state) in growths.iter_mut().zip(&*successors) {
                 *growth = lanes!(|l| exp(simd, state[0][l]));
@@ -91,6 +140,7 @@ impl<'a> Transition<'a> {
     }
 
     /// Along each line of nodes, the value is the continuation plus the positive part of the gain from exercise.
+    /// Gives the mean of that value, and roughly the variance of the gain along the lines.
     #[inline(always)]
     fn integrate<S: Simd, const REALISE: bool>(
         &self,
@@ -98,13 +148,13 @@ impl<'a> Transition<'a> {
         index: usize,
         block: &Block,
         scratch: &mut Scratch,
-    ) -> Row {
+    ) -> (Row, Row) {
         let Quadrature { first, second, shocks } = self.quadrature;
         let LineScratch { gains, coefficients, scanned, realised } = &mut scratch.line;
         let (problem, drawn) = (self.problems[index], &block.paths.shocks_after(self.step)[0]);
-        let holds = &scratch.holds[index * shocks.len()..][..shocks.len()];
+        let holds = &scratch.holds[index * scratch.growths.len()..][..shocks.len()];
         let lines = holds.chunks_exact(gains.len()).zip(scratch.growths.chunks_exact(gains.len()));
-        let mut expected = Row::ZERO;
+        let (mut expected, mut spread) = (Row::ZERO, Row::ZERO);
         for (((holds, growths), &weight), realised) in lines.zip(second.weights()).zip(realised) {
             expected.add_scaled(simd, weight, &Row::combination(simd, first.rule.weights(), holds));
             if REALISE {
@@ -120,6 +170,9 @@ impl<'a> Transition<'a> {
                 *gain = *growth * slope + settled - *hold;
             }
             first.rule.analyse(simd, gains, coefficients);
+            for coefficient in coefficients.iter().skip(1).take(2) {
+                spread.add_scaled(simd, weight, &(*coefficient * *coefficient));
+            }
             let exercise = first.positive_part(simd, coefficients, drawn, scanned);
             expected.add_scaled(simd, weight, &exercise.mean);
             if REALISE {
@@ -127,6 +180,6 @@ impl<'a> Transition<'a> {
                     exercise.holds_probe * first.rule.synthesise(simd, coefficients, drawn).0;
             }
         }
-        expected
+        (expected, spread)
     }
 }

@@ -12,7 +12,7 @@ use super::rule::{Polynomials, Regression, Scratch};
 use crate::contract::Schedule;
 use crate::engine::chart::{Chart, History};
 use crate::engine::problem::Block;
-use crate::engine::{Problem, Purpose};
+use crate::engine::{Problem, Purpose, Request};
 use crate::error::Result;
 use crate::model::Shape;
 use crate::numerics::cholesky::least_squares;
@@ -27,8 +27,8 @@ use crate::runtime::{Job, memory};
 const PARTIALS: usize = 6;
 /// The paths that set the scale of the variables, in blocks.
 pub const PILOT_BLOCKS: usize = 8;
-/// The most memory that the records take, if every path is in the money.
-const RECORD_BYTES: u64 = 800_000_000;
+/// The most spare memory that the records take, if every path is in the money.
+const RECORD_BYTES: u64 = 760_000_000;
 /// The most parts in which the paths are shared among threads.
 const MAX_CHUNKS: usize = 64;
 /// The blocks of records whose monomials are held at once.
@@ -53,7 +53,7 @@ impl Layout {
         engine: &LongstaffSchwartz,
         schedule: &Schedule,
         shape: Shape,
-        memory_limit: u64,
+        spare_bytes: u64,
     ) -> Self {
         let averaged = schedule.payoff.average_weight != 0.0;
         let variables = shape.state
@@ -70,7 +70,7 @@ impl Layout {
             regressions: schedule.windows_after(0).count() - 1,
             segment: 1,
         };
-        let fitting = RECORD_BYTES.min(memory_limit / 2) / layout.step_bytes();
+        let fitting = 1 + spare_bytes.min(RECORD_BYTES) / layout.step_bytes();
         layout.segment = (fitting as usize).min(layout.regressions).max(1);
         layout
     }
@@ -80,8 +80,10 @@ impl Layout {
     }
 
     pub fn bytes(&self, threads: usize) -> u64 {
-        let equations =
-            8 * self.monomials * (self.monomials + LANES) * self.paths.div_ceil(self.chunk_paths);
+        let equations = 8
+            * (self.monomials + 1)
+            * (self.monomials + 2 + LANES)
+            * self.paths.div_ceil(self.chunk_paths);
         let scratch = size_of::<Row>() * (self.monomials + 8) * (BATCH_BLOCKS + 1) * threads;
         let rule = (8192 + 24 * self.monomials) * self.regressions;
         self.step_bytes() * self.segment as u64
@@ -104,10 +106,10 @@ struct Chunk {
 pub fn fit(
     engine: &LongstaffSchwartz,
     problem: &Problem,
-    seed: u64,
+    Request { seed, spare_bytes, .. }: Request,
     job: Job,
 ) -> Result<(Polynomials, f64)> {
-    let layout = Layout::new(engine, problem.schedule, problem.shape, job.memory_limit());
+    let layout = Layout::new(engine, problem.schedule, problem.shape, spare_bytes);
     let mut regressions = unfitted(problem, engine.degree, seed, job)?;
     let mut chunks = job.map(layout.paths.div_ceil(layout.chunk_paths), |index| {
         let paths = index * layout.chunk_paths..layout.paths.min((index + 1) * layout.chunk_paths);
@@ -144,10 +146,9 @@ pub fn fit(
                 job.each(&mut chunks, |_, chunk| {
                     columns.with(|columns| chunk.accumulate(slot, regression, count, columns, job))
                 })?;
-                let mut normal = Upper::zeros(count, count + 1);
+                let mut normal = Upper::zeros(count + 1, count + 2);
                 chunks.iter().for_each(|chunk| normal.add(&chunk.normal));
-                regression.weights =
-                    least_squares(&mut normal, RIDGE * in_the_money as f64).swap_remove(0);
+                regression.weights = solve(&mut normal, in_the_money);
                 job.each(&mut chunks, |_, chunk| {
                     chunk.exercise(slot, regression);
                     Ok(())
@@ -158,6 +159,17 @@ pub fn fit(
     }
     let total: f64 = chunks.iter().map(|chunk| chunk.cash_flows.iter().sum::<f64>()).sum();
     Ok((Polynomials(regressions), total / layout.paths as f64))
+}
+
+/// The payoff's column is in money, so it is brought to the others' scale before the ridge is added.
+fn solve(normal: &mut Upper, paths: usize) -> Vec<f64> {
+    let last = normal.lines() - 1;
+    let scale = (paths as f64 / normal.get(last, last).max(1e-200)).sqrt();
+    (0..=last).for_each(|line| *normal.at(line, last) *= scale);
+    (last..=last + 1).for_each(|column| *normal.at(last, column) *= scale);
+    let mut weights = least_squares(normal, RIDGE * paths as f64).swap_remove(0);
+    weights[last] *= scale;
+    weights
 }
 
 /// The variables at each exercise step but the last, whitened on a few paths.
@@ -243,11 +255,10 @@ impl Chunk {
     ) -> Result<()> {
         let (records, mut scratch) = (&self.records[slot], Scratch::new());
         let blocks = records.count().div_ceil(LANES);
-        scratch.monomials.resize(count, Row::ZERO);
-        self.normal.reset(count, count + 1);
+        self.normal.reset(count + 1, count + 2);
         for first in (0..blocks).step_by(BATCH_BLOCKS) {
             let batch = first..blocks.min(first + BATCH_BLOCKS);
-            columns.reshape(count + 1, batch.len());
+            columns.reshape(count + 2, batch.len());
             vectorised!(|_simd| {
                 for block in batch.clone() {
                     let (paths, payoff, growth) = records.unpack(block, &mut scratch.white);
@@ -257,15 +268,18 @@ impl Chunk {
                         .zip(paths)
                         .for_each(|(flow, &path)| *flow = self.cash_flows[path as usize]);
                     let present = lanes!(|l| f64::from(l < paths.len()));
-                    regression.monomials.evaluate(&scratch.white, present, &mut scratch.monomials);
-                    for (column, monomial) in scratch.monomials.iter().enumerate() {
-                        *columns.at(column, block - first) = *monomial;
+                    regression.monomials.write_columns(
+                        &scratch.white,
+                        &present,
+                        count,
+                        columns,
+                        block - first,
+                    );
+                    // As a regressor, the payoff carries what a polynomial in logarithms lacks deep in the money.
+                    for (column, amount) in [(count, payoff), (count + 1, later)] {
+                        *columns.at(column, block - first) =
+                            lanes!(|l| if l < paths.len() { amount[l] / growth[l] } else { 0.0 });
                     }
-                    *columns.at(count, block - first) = lanes!(|l| if l < paths.len() {
-                        (later[l] - payoff[l]) / growth[l]
-                    } else {
-                        0.0
-                    });
                 }
             });
             self.normal.add_products(columns);
@@ -278,8 +292,8 @@ impl Chunk {
         let (records, mut scratch) = (&self.records[slot], Scratch::new());
         vectorised!(|simd| {
             for block in 0..records.count().div_ceil(LANES) {
-                let (paths, payoff, _) = records.unpack(block, &mut scratch.white);
-                let gain = regression.gain(simd, &mut scratch);
+                let (paths, payoff, growth) = records.unpack(block, &mut scratch.white);
+                let gain = regression.gain(simd, &growth, &payoff, &mut scratch);
                 for ((&path, &gain), &payoff) in paths.iter().zip(&gain.0).zip(&payoff.0) {
                     let flow = &mut self.cash_flows[path as usize];
                     *flow = std::hint::select_unpredictable(gain <= 0.0, payoff, *flow);

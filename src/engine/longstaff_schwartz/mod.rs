@@ -30,8 +30,8 @@ impl Engine for LongstaffSchwartz {
         10.0 * self.paths as f64 * fixings as f64
     }
 
-    fn memory(&self, trade: &Trade, _nearby: usize, _request: Request, job: Job) -> Result<u64> {
-        let layout = fit::Layout::new(self, &trade.schedule, trade.shape, job.memory_limit());
+    fn memory(&self, trade: &Trade, _nearby: usize, request: Request, job: Job) -> Result<u64> {
+        let layout = fit::Layout::new(self, &trade.schedule, trade.shape, request.spare_bytes);
         Ok(layout.bytes(job.threads())
             + (fit::PILOT_BLOCKS + 2 * job.threads()) as u64 * trade.block_bytes(1))
     }
@@ -43,7 +43,7 @@ impl Engine for LongstaffSchwartz {
         request: Request,
         job: Job,
     ) -> Result<Solution> {
-        let (mut rule, in_sample) = fit::fit(self, problem, request.seed, job.part(0.65))?;
+        let (mut rule, in_sample) = fit::fit(self, problem, request, job.part(0.65))?;
         if !beats_waiting(
             &rule,
             problem,

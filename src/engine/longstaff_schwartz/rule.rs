@@ -10,13 +10,13 @@ use crate::numerics::simd::{Row, Simd, vectorised};
 use crate::numerics::whitening::{LowerMap, ORIGIN, Points};
 use crate::runtime::Job;
 
-/// The regression at one exercise step. It predicts the gain from holding on, over the price.
+/// The regression at one exercise step. It predicts the continuation over the price.
 pub struct Regression {
     pub step: usize,
     pub chart: Chart,
     pub whitening: LowerMap,
     pub monomials: Monomials,
-    /// For the leading monomials. Empty if no path was in the money, and then the rule holds on.
+    /// For the leading monomials, then for the payoff over the price. Empty if no path was in the money, and then the rule holds on.
     pub weights: Vec<f64>,
 }
 
@@ -25,7 +25,7 @@ pub struct Scratch {
     points: Points,
     /// The variables of the polynomial.
     pub white: Points,
-    pub monomials: Vec<Row>,
+    monomials: Vec<Row>,
 }
 
 impl Scratch {
@@ -47,15 +47,13 @@ impl Regression {
         self.whitening.apply(simd, &scratch.points, &mut scratch.white);
     }
 
-    /// The prediction at `scratch.white`.
+    /// The gain from holding on, for paths at `scratch.white`.
     #[inline(always)]
-    pub fn gain<S: Simd>(&self, simd: S, scratch: &mut Scratch) -> Row {
-        if self.weights.is_empty() {
-            return Row::splat(1.0);
-        }
-        scratch.monomials.resize(self.weights.len(), Row::ZERO);
-        self.monomials.evaluate(&scratch.white, Row::splat(1.0), &mut scratch.monomials);
-        Row::combination(simd, &self.weights, &scratch.monomials)
+    pub fn gain<S: Simd>(&self, simd: S, growth: &Row, payoff: &Row, scratch: &mut Scratch) -> Row {
+        let Some((of_payoff, weights)) = self.weights.split_last() else { return Row::splat(1.0) };
+        scratch.monomials.resize(weights.len(), Row::ZERO);
+        self.monomials.evaluate(&scratch.white, &mut scratch.monomials);
+        Row::combination(simd, weights, &scratch.monomials) * *growth + *payoff * (of_payoff - 1.0)
     }
 }
 
@@ -69,11 +67,11 @@ impl Polynomials {
 
     pub fn stopping(&self, problem: &Problem, block: &Block) -> Stopping {
         let mut scratch = Scratch::new();
-        Stopping::find(problem, block, |step, _, _| {
+        Stopping::find(problem, block, |step, growth, payoff| {
             match self.0.binary_search_by_key(&step, |regression| regression.step) {
                 Ok(index) => vectorised!(|simd| {
                     self.0[index].locate(simd, block, &mut scratch);
-                    self.0[index].gain(simd, &mut scratch)
+                    self.0[index].gain(simd, growth, payoff, &mut scratch)
                 }),
                 Err(_) => Row::splat(1.0),
             }
