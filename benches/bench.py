@@ -1,0 +1,63 @@
+"""Speed and memory, as ratios in one run, each beside its target. It needs Linux. Run it by `make bench`."""
+
+import argparse
+import os
+import subprocess
+from collections.abc import Callable
+from pathlib import Path
+from types import MethodType
+
+import costs
+from measure import Bench
+from report import machine
+from rivals import BASELINES, Rivals
+
+
+def kernels(bench: Bench) -> None:
+    """The hot loops, against the machine's peak"""
+    bench.working_on("cargo bench")
+    command = [os.environ.get("CARGO", "cargo"), "bench", "--quiet", "--locked", "--bench", "kernels"]
+    bench.write(subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True))
+
+
+RIVALS = (Rivals.paper, Rivals.quantlib, Rivals.chart, Rivals.numpy, Rivals.chain)
+OURS = (costs.growth, costs.threads, costs.memory, costs.greeks, costs.tolerance, costs.rough, costs.large, kernels)
+NAMES = [section.__name__ for section in (*RIVALS, *OURS)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(NAMES)} (default: all)")
+    parser.add_argument("--programs", type=Path, required=True, help="the folder of the compiled baselines")
+    parser.add_argument("--chart", type=Path, required=True, help="the SVG file that the chart section writes")
+    parser.add_argument(
+        "--paper-method",
+        type=Path,
+        default=BASELINES / "paper_method.py",
+        help="time another script that takes T N M P Q, and prints its price and seconds",
+    )
+    parser.add_argument("--quick", action="store_true", help="tiny sizes, which only show that it all runs")
+    options = parser.parse_args()
+    chosen = " ".join(options.sections).replace(",", " ").split() or NAMES
+    if unknown := [name for name in chosen if name not in NAMES]:
+        parser.error(f"there is no section {unknown[0]}; choose from {', '.join(NAMES)}")
+    if not options.paper_method.is_file():
+        parser.error(f"there is no script {options.paper_method}")
+
+    bench = Bench(quick=options.quick)
+    rivals = Rivals(bench, options.programs, options.paper_method, options.chart)
+    bound = [*(MethodType(method, rivals) for method in RIVALS), *(MethodType(section, bench) for section in OURS)]
+    sections: dict[str, Callable[[], None]] = dict(zip(NAMES, bound, strict=True))
+
+    bench.write(f"{machine()}. {rivals.versions()}.")
+    bench.write("Unless a table says otherwise: Clewlow-Strickland, default settings, one thread.\n")
+    for number, name in enumerate(chosen, 1):
+        bench.section = f"[{number}/{len(chosen)}] {name}"
+        bench.write(f"## {sections[name].__doc__} (`{name}`)\n")
+        sections[name]()
+    bench.bar.close()
+    print(f"{sum(bench.verdicts)} of {len(bench.verdicts)} targets met.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+# make bench [ONLY="paper threads"] [PAPER_METHOD=script.py]   speed and memory, as ratios beside their targets
+# make tables                                                 the paper's experiments, written to docs/tables.md
+# Both need the packages listed in this folder.
+
+BASELINES := $(BUILD)/benches
+# The baselines may use all of this CPU. The library may not: it picks its kernels at run time.
+BASELINE_FLAGS := -O3 -march=native
+
+.PHONY: bench tables baselines test-benches lint-benches
+
+bench: python-site baselines
+	@CARGO="$(CARGO)" $(WITH_MAVOPT) $(PYTHON) benches/bench.py --programs $(BASELINES) \
+	    --chart docs/error-against-time.svg $(if $(PAPER_METHOD),--paper-method "$(PAPER_METHOD)") $(ONLY)
+
+tables: python-site
+	@$(WITH_MAVOPT) $(PYTHON) benches/tables.py --page docs/tables.md
+
+baselines: $(BASELINES)/quantlib_least_squares $(BASELINES)/stream
+
+$(BASELINES)/quantlib_least_squares: benches/baselines/quantlib_least_squares.cpp
+	@mkdir -p $(@D)
+	$(COMPILE_CXX) $(BASELINE_FLAGS) $< -o $@ -lQuantLib
+
+$(BASELINES)/stream: benches/baselines/stream.c
+	@mkdir -p $(@D)
+	$(COMPILE_C) $(BASELINE_FLAGS) $< -o $@ -lm
+
+test-all: test-benches
+lint: lint-benches
+
+test-benches: python-site baselines
+	BASELINES=$(abspath $(BASELINES)) $(WITH_MAVOPT) $(PYTEST) benches
+
+lint-benches:
+	$(MYPY) --config-file benches/mypy.ini $(filter-out benches/test_%,$(wildcard benches/*.py benches/baselines/*.py))

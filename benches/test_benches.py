@@ -1,0 +1,119 @@
+"""The baselines price the right option, and both programs run. No time is checked."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import bench
+import chart
+import measure
+import pytest
+from cases import BLACK_SCHOLES, CLEWLOW_STRICKLAND, daily
+from pytest import approx
+from rivals import BASELINES, TRUE_PRICES, baseline_environment
+
+import mavopt
+
+HERE, PROGRAMS = Path(__file__).parent, Path(os.environ["BASELINES"])
+
+
+def run(*command):
+    options = {"env": baseline_environment(quick=True), "capture_output": True, "encoding": "utf-8", "timeout": 600}
+    return subprocess.run(list(map(str, command)), **options)
+
+
+def output(*command):
+    done = run(*command)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_papers_method_has_the_papers_price():
+    # The paper's figure for Q = 8. It is 4% below the true price, so only the same quadrature gives it.
+    price, _ = output(sys.executable, BASELINES / "paper_method.py", 0.2, 50, 2, 64, 8).split()
+    assert float(price) == approx(3.003, abs=0.003)
+
+
+def test_the_papers_method_with_a_longer_window():
+    price, _ = output(sys.executable, BASELINES / "paper_method.py", 12 / 250, 12, 5, 128, 32).split()
+    assert float(price) == approx(mavopt.GprGhq().price(CLEWLOW_STRICKLAND, daily(12, 5)).price, rel=0.005)
+
+
+@pytest.mark.parametrize("window", TRUE_PRICES)
+@pytest.mark.parametrize(
+    "command", [[sys.executable, BASELINES / "numpy_least_squares.py"], [PROGRAMS / "quantlib_least_squares"]]
+)
+def test_least_squares_comes_close_from_below(command, window):
+    price, _, error = map(float, output(*command, 0.2, 50, window, 80_000).split())
+    assert 0.995 * TRUE_PRICES[window] - 3 * error < price < TRUE_PRICES[window] + 3 * error
+    assert error < 0.025
+
+
+def test_the_stream_takes_every_step():
+    assert float(output(PROGRAMS / "stream", 50, 12, 2).split()[0]) == approx(0.999**50, rel=1e-12)
+
+
+def test_peak_memory_is_net_of_both_interpreters():
+    # The header gives the chain's need as 2^(window + 2) bytes.
+    peak = measure.Bench(quick=True).peak_megabytes(mavopt.BinomialChain(), BLACK_SCHOLES, daily(26, 24))
+    assert peak == approx(2**26 / 1e6, rel=0.1)
+
+
+def test_a_target_can_be_met_and_missed():
+    judge = measure.Bench(quick=True)
+    for value in 2, 4:
+        judge.judged(value, measure.Target(least=3))
+        judge.judged(value, measure.Target(most=3))
+    assert judge.verdicts == [False, True, True, False]
+
+
+def test_the_chart_puts_slow_on_the_right_and_accurate_at_the_bottom():
+    drawn = chart.draw("a < b", {name: [(1e-3, 1e-2), (10, 0)] for name in "abcd"})
+    lines = [path.get("d") for path in ElementTree.fromstring(drawn) if path.get("fill") == "none"]
+    assert lines == [f"M{chart.LEFT} {chart.TOP}L{chart.RIGHT} {chart.BOTTOM}"] * 4
+
+
+def quick_bench(folder, *arguments):
+    return (
+        sys.executable,
+        HERE / "bench.py",
+        "--quick",
+        "--programs",
+        PROGRAMS,
+        "--chart",
+        folder / "chart.svg",
+        *arguments,
+    )
+
+
+def test_every_section_runs(tmp_path):
+    # The kernels are a cargo bench, which has no quick mode here; `make lint` compiles it.
+    names = [name for name in bench.NAMES if name != "kernels"]
+    printed = output(*quick_bench(tmp_path, *names))
+    assert re.findall(r"^## .*`(\w+)`", printed, re.MULTILINE) == names
+    met, missed = printed.count("| met |"), printed.count("**missed**")
+    assert printed.endswith(f"{met} of {met + missed} targets met.\n")
+    assert "QuantLib" in "".join(ElementTree.parse(tmp_path / "chart.svg").getroot().itertext())
+
+
+def test_a_baseline_with_a_wrong_price_stops_the_run(tmp_path):
+    (tmp_path / "wrong.py").write_text("print(8.0, 60.0)")
+    done = run(*quick_bench(tmp_path, "--paper-method", tmp_path / "wrong.py", "paper"))
+    assert done.returncode != 0
+    assert "wrong.py gave 8.0" in done.stderr
+
+
+def test_the_tables_hold_every_published_figure_in_its_place(tmp_path):
+    printed = output(sys.executable, HERE / "tables.py", "--quick", "--page", tmp_path / "tables.md")
+    assert printed == (tmp_path / "tables.md").read_text("utf-8") + "\n"
+    rows = [line.split(" | ") for line in printed.splitlines() if re.match(r"\| (GPR|LS)", line)]
+    published = [cell for row in rows if len(row) == 9 for cell in row[2::2] if cell.strip(" |")]
+    assert len(published) == len(re.findall(r"^\w+,\d", (HERE / "published.csv").read_text(), re.MULTILINE))
+
+    short, long = (row for row in rows if row[0] == "| GPR-GHQ, P = 8000, Q = 64")
+    assert (short[4], long[6]) == ("7.273 (1,164 s)", "14.826 (7,486 s)")
+    quick_price = mavopt.GprGhq().price(CLEWLOW_STRICKLAND, daily(8, 3)).price
+    assert float(short[3].split()[0]) == approx(quick_price, rel=0.01)
