@@ -1,8 +1,7 @@
 # `make wheel` packs the library that make built. pip, left to itself, runs cargo: see hatch_build.py.
 
 PYTHON_BUILD := $(BUILD)/python
-WHEEL_VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-WHEEL := $(PYTHON_BUILD)/mavopt-$(WHEEL_VERSION)-py3-none-linux_$(shell uname -m).whl
+WHEEL := $(PYTHON_BUILD)/mavopt-$(MAVOPT_VERSION)-py3-none-linux_$(shell uname -m).whl
 DIST_EXTRAS += $(WHEEL)
 
 # Runs Python with the package as the wheel installs it, and leaves no caches in the tree.
@@ -23,7 +22,7 @@ python-site: wheel
 	rm -rf $(PYTHON_BUILD)/site
 	$(PYTHON) -m zipfile --extract $(PYTHON_BUILD)/*.whl $(PYTHON_BUILD)/site
 
-test-all: test-python
+test-all: test-python test-python-install
 lint: lint-python
 
 test-python: python-site
