@@ -1,0 +1,142 @@
+#include "fixtures.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *const model_names[MODELS] = {"Black-Scholes", "Clewlow-Strickland", "rough Bergomi", "Heston"};
+const char *const engine_names[ENGINES] = {"GPR-GHQ", "Longstaff-Schwartz", "binomial chain"};
+
+static char unset;
+void *const UNSET = &unset;
+
+mavopt_model *new_model(enum model kind) {
+    mavopt_model *model = NULL;
+    OK(kind == BLACK_SCHOLES        ? mavopt_model_black_scholes(100, 0.05, 0, 0.3, &model)
+       : kind == CLEWLOW_STRICKLAND ? mavopt_model_clewlow_strickland(100, 0.05, 5, 0.3, &model)
+       : kind == ROUGH_BERGOMI      ? mavopt_model_rough_bergomi(100, 0.05, 0, 0.09, 0.07, 1.9, -0.9, &model)
+                                    : mavopt_model_heston(100, 0.05, 0, 0.09, 2, 0.09, 0.5, -0.7, &model));
+    return model;
+}
+
+mavopt_contract *new_contract(uint32_t fixings, uint32_t window) {
+    mavopt_contract *contract = NULL;
+    OK(mavopt_contract_uniform(fixings / 250.0, fixings, window, &contract));
+    return contract;
+}
+
+mavopt_pricer *new_pricer(enum engine engine) {
+    mavopt_pricer *pricer = NULL;
+    OK(engine == GPR_GHQ              ? mavopt_pricer_gpr_ghq(&pricer)
+       : engine == LONGSTAFF_SCHWARTZ ? mavopt_pricer_longstaff_schwartz(&pricer)
+                                      : mavopt_pricer_binomial_chain(&pricer));
+    OK(mavopt_pricer_set_threads(pricer, 1));
+    return pricer;
+}
+
+struct trade small_trade(enum engine engine, enum model model) {
+    struct trade trade = {new_pricer(engine), new_model(model), new_contract(5, 3)};
+    if (engine == GPR_GHQ) {
+        OK(mavopt_pricer_set_design_points(trade.pricer, 32));
+    } else if (engine == LONGSTAFF_SCHWARTZ) {
+        OK(mavopt_pricer_set_paths(trade.pricer, 200));
+    }
+    return trade;
+}
+
+struct trade threaded_trade(enum engine engine, enum model model) {
+    struct trade trade = {new_pricer(engine), new_model(model),
+                          engine == BINOMIAL_CHAIN ? new_contract(24, 19) : new_contract(12, 4)};
+    OK(mavopt_pricer_set_threads(trade.pricer, 0));
+    if (engine == GPR_GHQ) {
+        OK(mavopt_pricer_set_design_points(trade.pricer, 512));
+    } else if (engine == LONGSTAFF_SCHWARTZ) {
+        OK(mavopt_pricer_set_paths(trade.pricer, 5000));
+    }
+    return trade;
+}
+
+void replace_model(struct trade *trade, mavopt_model *model) {
+    mavopt_model_free(trade->model);
+    trade->model = model;
+}
+
+void replace_contract(struct trade *trade, mavopt_contract *contract) {
+    mavopt_contract_free(trade->contract);
+    trade->contract = contract;
+}
+
+void free_trade(struct trade trade) {
+    mavopt_pricer_free(trade.pricer);
+    mavopt_model_free(trade.model);
+    mavopt_contract_free(trade.contract);
+}
+
+static struct outcome nothing(mavopt_status status) {
+    struct outcome outcome = {.status = status};
+    for (int figure = 0; figure < FIGURES; figure++) {
+        outcome.figures[figure] = NAN;
+    }
+    return outcome;
+}
+
+struct outcome take(mavopt_result *result) {
+    struct outcome outcome = nothing(MAVOPT_OK);
+    for (int figure = 0; figure < FIGURES; figure++) {
+        if (mavopt_result_get(result, figure, &outcome.figures[figure]) == MAVOPT_OK) {
+            CHECK_THAT(isfinite(outcome.figures[figure]), "figure %d is not finite", figure);
+        }
+    }
+    if (mavopt_result_pillar_count(result, &outcome.pillars) == MAVOPT_OK) {
+        for (size_t pillar = 0; pillar < outcome.pillars; pillar++) {
+            double delta = NAN;
+            OK(mavopt_result_pillar_delta(result, pillar, &delta));
+            CHECK(isfinite(delta));
+            if (pillar < KEPT_PILLARS) {
+                outcome.pillar_deltas[pillar] = delta;
+            }
+        }
+    }
+    /* Last, so that its message is the one left. */
+    outcome.status = mavopt_result_status(result);
+    mavopt_result_free(result);
+    return outcome;
+}
+
+static struct outcome call(bool with_greeks, struct trade trade) {
+    mavopt_result *result = UNSET;
+    mavopt_status status =
+        (with_greeks ? mavopt_greeks : mavopt_price)(trade.pricer, trade.model, trade.contract, &result);
+    if (status == MAVOPT_OK) {
+        return take(result);
+    }
+    CHECK(result == NULL);
+    return nothing(status);
+}
+
+struct outcome price(struct trade trade) {
+    return call(false, trade);
+}
+
+struct outcome greeks(struct trade trade) {
+    return call(true, trade);
+}
+
+double value(struct trade trade) {
+    struct outcome outcome = price(trade);
+    OK(outcome.status);
+    return outcome.figures[MAVOPT_FIGURE_PRICE];
+}
+
+bool same(struct outcome first, struct outcome second) {
+    return first.status == MAVOPT_OK && second.status == MAVOPT_OK && first.pillars == second.pillars &&
+           memcmp(first.figures, second.figures, sizeof first.figures) == 0 &&
+           memcmp(first.pillar_deltas, second.pillar_deltas, sizeof first.pillar_deltas) == 0;
+}
+
+uint64_t bytes_needed(void) {
+    const char *phrase = strstr(mavopt_last_error(), "needs ");
+    uint64_t bytes = phrase ? strtoull(phrase + strlen("needs "), NULL, 10) : 0;
+    CHECK_THAT(bytes > 0, "no count of bytes in: %s", mavopt_last_error());
+    return bytes;
+}
