@@ -1,0 +1,179 @@
+/* What calls really allocate, counted at malloc. */
+
+#include "fixtures.h"
+#include "isolation.h"
+#include "spies.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static void price_from_scratch(int round) {
+    struct trade trade = {new_pricer(round % ENGINES), new_model(round / ENGINES % MODELS), new_contract(2, 2)};
+    if (round % ENGINES == GPR_GHQ) {
+        OK(mavopt_pricer_set_design_points(trade.pricer, 8));
+        OK(mavopt_pricer_set_quadrature_nodes(trade.pricer, 2));
+    } else if (round % ENGINES == LONGSTAFF_SCHWARTZ) {
+        OK(mavopt_pricer_set_paths(trade.pricer, 16));
+    } else {
+        replace_model(&trade, new_model(BLACK_SCHOLES));
+    }
+    OK((round % 101 == 0 ? greeks : price)(trade).status);
+    free_trade(trade);
+}
+
+static void a_hundred_thousand_small_pricings_leave_memory_flat(void) {
+    long resident = 0;
+    int64_t heap = 0;
+    for (int round = -2000; round < 100000 && failures() == 0; round++) {
+        if (round == 0) {
+            resident = process_status("RssAnon:");
+            heap = heap_bytes();
+        }
+        price_from_scratch(abs(round));
+    }
+    CHECK_THAT(heap_bytes() == heap, "the heap grew by %" PRId64 " bytes", heap_bytes() - heap);
+    long growth = process_status("RssAnon:") - resident;
+    CHECK_THAT(growth < 1024, "resident memory grew by %ld KB", growth);
+}
+
+/* The thread pool frees some records of ended workers only in later calls, so the heap wavers a little. */
+static void threaded_pricings_leave_memory_flat(void) {
+    struct trade trade = threaded_trade(LONGSTAFF_SCHWARTZ, BLACK_SCHOLES);
+    OK(mavopt_pricer_set_threads(trade.pricer, 2));
+    OK(price(trade).status);
+    int64_t heap = heap_bytes();
+    for (int round = 0; round < 1000; round++) {
+        OK(price(trade).status);
+    }
+    CHECK(workers.started == 2002);
+    CHECK_THAT(heap_bytes() - heap < 32000, "the heap grew by %" PRId64 " bytes", heap_bytes() - heap);
+}
+
+struct request {
+    struct trade trade;
+    bool with_greeks;
+    /* The copies of the trade in a book, or 0 for the trade alone. */
+    size_t copies;
+};
+enum { MOST_COPIES = 8 };
+
+/* The first trade's status. Leaves the peak of the call in heap_peak. */
+static mavopt_status run(struct request request, uint64_t limit) {
+    struct trade trade = request.trade;
+    OK(mavopt_pricer_set_memory_limit(trade.pricer, limit));
+    reset_heap_peak();
+    if (request.copies == 0) {
+        return (request.with_greeks ? greeks : price)(trade).status;
+    }
+    const mavopt_model *models[MOST_COPIES];
+    const mavopt_contract *contracts[MOST_COPIES];
+    mavopt_result *results[MOST_COPIES];
+    for (size_t i = 0; i < request.copies; i++) {
+        models[i] = trade.model;
+        contracts[i] = trade.contract;
+    }
+    mavopt_status status = (request.with_greeks ? mavopt_greeks_book : mavopt_price_book)(
+        trade.pricer, models, contracts, request.copies, results);
+    for (size_t i = status == MAVOPT_OK ? request.copies : 0; i-- > 0;) {
+        status = take(results[i]).status;
+    }
+    return status;
+}
+
+static void check_stays_within(struct request request, uint64_t limit) {
+    if (OK(run(request, limit))) {
+        CHECK_THAT(heap_peak() > 0 && (uint64_t)heap_peak() <= limit,
+                   "%" PRId64 " bytes allocated, under a limit of %" PRIu64, heap_peak(), limit);
+    }
+}
+
+/* With more room, engines keep more at once, and a book runs more trades at once. */
+static void check_need_is_honest(struct request request) {
+    if (OVER_LIMIT(run(request, 1), "needs")) {
+        uint64_t needed = bytes_needed();
+        check_stays_within(request, needed);
+        check_stays_within(request, needed * 5 / 2);
+    }
+}
+
+static void no_call_allocates_more_than_it_says_it_needs(void) {
+    enum { PLAIN, BOUNDS, GREEKS, BOOK, USES };
+    const char *const use_names[USES] = {"price", "bounds", "Greeks and bounds", "a book of Greeks"};
+    EACH_ENGINE_AND_MODEL(engine, model) {
+        for (int use = 0; use < USES; use++) {
+            for (uint32_t threads = 1; threads <= 2; threads++) {
+                context("%s, %s, %s, %u threads", engine_names[engine], model_names[model], use_names[use], threads);
+                struct trade trade = threaded_trade(engine, model);
+                OK(mavopt_pricer_set_threads(trade.pricer, threads));
+                OK(mavopt_pricer_set_bound_paths(trade.pricer, use == BOUNDS || use == GREEKS ? 1000 : 0));
+                if (use == GREEKS) {
+                    OK(mavopt_model_set_forward_curve(trade.model, ARRAY(0.02, 0.04, 1), LIST(100.1, 100.2, 104)));
+                }
+                if (use == GREEKS && engine != BINOMIAL_CHAIN) {
+                    OK(mavopt_contract_set_payoff(trade.contract, 1, -1, 0.5));
+                }
+                check_need_is_honest((struct request){trade, use >= GREEKS, use == BOOK ? 4 : 0});
+                free_trade(trade);
+            }
+        }
+    }
+}
+
+/* Each shape makes a different term of the need the largest. */
+static void the_need_is_honest_for_lopsided_trades_too(void) {
+    const struct shape {
+        uint32_t fixings, window, points, nodes, paths, degree, bound_paths;
+    } shapes[] = {
+        {1, 1, 8, 2, 2, 1, 0},      {2, 2, 8, 64, 2, 3, 2},        {3, 2, 8192, 2, 200000, 1, 0},
+        {4, 2, 8, 2, 2, 1, 300000}, {16, 12, 64, 64, 3000, 3, 64}, {100, 10, 8, 2, 64, 2, 64},
+        {20000, 2, 8, 2, 2, 1, 0},
+    };
+    EACH_ENGINE_AND_MODEL(engine, model) {
+        for (const struct shape *shape = shapes; shape < shapes + COUNT(shapes); shape++) {
+            context("%s, %s, shape %td", engine_names[engine], model_names[model], shape - shapes);
+            /* The work of these two grows faster than the steps, the second's when it is short of memory. */
+            uint32_t most = model == ROUGH_BERGOMI ? 200 : engine == LONGSTAFF_SCHWARTZ ? 1000 : 20000;
+            uint32_t fixings = shape->fixings < most ? shape->fixings : most;
+            struct trade trade = {new_pricer(engine), new_model(model), new_contract(fixings, shape->window)};
+            OK(mavopt_pricer_set_bound_paths(trade.pricer, shape->bound_paths));
+            if (engine == GPR_GHQ) {
+                OK(mavopt_pricer_set_design_points(trade.pricer, shape->points));
+                OK(mavopt_pricer_set_quadrature_nodes(trade.pricer, shape->nodes));
+            } else if (engine == LONGSTAFF_SCHWARTZ) {
+                OK(mavopt_pricer_set_paths(trade.pricer, shape->paths));
+                OK(mavopt_pricer_set_degree(trade.pricer, shape->degree));
+            }
+            check_need_is_honest((struct request){trade, shape->fixings <= 100, 0});
+            free_trade(trade);
+        }
+    }
+}
+
+static void a_tolerance_refines_only_within_the_limit(void) {
+    for (int model = 0; model < MODELS; model++) {
+        context("%s", model_names[model]);
+        struct trade trade = small_trade(GPR_GHQ, model);
+        const int64_t limit = 2000000;
+        OK(mavopt_pricer_set_tolerance(trade.pricer, 1e-12));
+        OVER_LIMIT(run((struct request){trade, false, 0}, limit), "tolerance", "memory");
+        CHECK_THAT(heap_peak() <= limit, "%" PRId64 " bytes allocated", heap_peak());
+    }
+}
+
+static void a_refusal_comes_before_the_allocation(void) {
+    EACH_ENGINE_AND_MODEL(engine, model) {
+        struct trade trade = {new_pricer(engine), new_model(model), new_contract(250, 26)};
+        OVER_LIMIT(run((struct request){trade, true, 0}, 1000000), "needs");
+        CHECK_THAT(heap_peak() < 100000, "%" PRId64 " bytes allocated", heap_peak());
+    }
+}
+
+const struct test memory_tests[] = {
+    TEST(a_hundred_thousand_small_pricings_leave_memory_flat),
+    TEST(threaded_pricings_leave_memory_flat),
+    TEST(no_call_allocates_more_than_it_says_it_needs),
+    TEST(the_need_is_honest_for_lopsided_trades_too),
+    TEST(a_tolerance_refines_only_within_the_limit),
+    TEST(a_refusal_comes_before_the_allocation),
+    {0},
+};
