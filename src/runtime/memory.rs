@@ -1,8 +1,12 @@
 //! Rust aborts when an ordinary allocation fails, so memory is accounted for before it is used.
 
+use std::cell::Cell;
+use std::fs::File;
+use std::io::Read;
 use std::sync::{Condvar, Mutex, PoisonError};
+use std::time::Instant;
 
-use super::threads::{Share, Tally};
+use super::threads::{FRESH, Share, Tally};
 use crate::error::{Error, ErrorKind, Result, fail};
 
 /// Room for what is allocated before a need is known, on top of what is asked for. The longest schedule is the most.
@@ -55,7 +59,7 @@ impl Budget {
         let mut covered = None;
         let share = RESERVED.take(|others| {
             if covered < Some(others) {
-                can_hold(bytes.saturating_add(MARGIN), others * UNIT).then_some(())?;
+                is_available(bytes.saturating_add(MARGIN), others * UNIT).then_some(())?;
                 covered = Some(others);
             }
             Some(bytes.div_ceil(UNIT))
@@ -86,7 +90,50 @@ pub fn exhausted() -> Error {
 pub fn probe(bytes: u64) -> Result<()> {
     // A small amount comes out of the margin that the running calls have left.
     let others = if bytes < MARGIN / 16 { 0 } else { RESERVED.total() * UNIT };
-    can_hold(MARGIN, bytes.saturating_add(others)).then_some(()).ok_or_else(exhausted)
+    is_available(MARGIN, bytes.saturating_add(others)).then_some(()).ok_or_else(exhausted)
+}
+
+/// A trial allocation takes the memory for a moment. Near a cap, that could make a running call's own
+/// allocation fail, so there the kernel's figures decide.
+fn is_available(whole: u64, rest: u64) -> bool {
+    let bytes = whole.saturating_add(rest);
+    match room_under_caps() {
+        // The kernel's figures leave out what is free within the heap, which only a trial finds.
+        Some(room) if room < bytes => RESERVED.total() == 0 && can_hold(whole, rest),
+        Some(room) if room / 16 < bytes => true,
+        _ => can_hold(whole, rest),
+    }
+}
+
+/// The bytes left under Linux's caps on address space and data, if either is set. This allocates nothing.
+fn room_under_caps() -> Option<u64> {
+    thread_local!(static SEEN_UNCAPPED: Cell<Option<Instant>> = const { Cell::new(None) });
+    if !cfg!(target_os = "linux") || SEEN_UNCAPPED.get().is_some_and(|seen| seen.elapsed() < FRESH)
+    {
+        return None;
+    }
+    let caps = numbers_in("/proc/self/limits", ["Max address space", "Max data size"]);
+    if caps == [None; 2] {
+        SEEN_UNCAPPED.set(Some(Instant::now()));
+        return None;
+    }
+    let kilobytes = numbers_in("/proc/self/status", ["VmSize:", "VmData:"]);
+    caps.into_iter()
+        .zip(kilobytes)
+        .filter_map(|(cap, used)| Some(cap?.saturating_sub(1024 * used?)))
+        .min()
+}
+
+/// The number that follows each label at the start of a line, in the first page of a file.
+fn numbers_in(path: &str, labels: [&str; 2]) -> [Option<u64>; 2] {
+    let mut page = [0; 4096];
+    let length = File::open(path).and_then(|mut file| file.read(&mut page)).unwrap_or(0);
+    labels.map(|label| {
+        let rest = page[..length]
+            .split(|&byte| byte == b'\n')
+            .find_map(|line| line.strip_prefix(label.as_bytes()))?;
+        str::from_utf8(rest).ok()?.split_whitespace().next()?.parse().ok()
+    })
 }
 
 /// Whether `whole` bytes can be had in one block, and `rest` beside them in several. Linux refuses a block

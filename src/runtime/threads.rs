@@ -24,6 +24,9 @@ const STACK_BYTES: usize = 2 << 20;
 const HEAP_BYTES: u64 =
     if cfg!(all(target_os = "linux", target_env = "gnu")) { 128 << 20 } else { memory::MARGIN };
 
+/// How long a thread trusts what it has read about the system's cores and caps.
+pub(super) const FRESH: Duration = Duration::from_secs(1);
+
 /// A running thread. Calling it waits until the thread has ended.
 pub type Thread = Box<dyn FnOnce()>;
 
@@ -90,7 +93,12 @@ struct Joined(Vec<Thread>);
 
 impl Drop for Joined {
     fn drop(&mut self) {
+        let rounds = 4 + self.0.len() / 4;
         self.0.drain(..).for_each(|join| join());
+        // Rayon's queues leave a record of each worker for some later one to free. Until then, leak
+        // checkers report the records as lost.
+        let sweeper = crossbeam_epoch::default_collector().register();
+        (0..rounds).for_each(|_| sweeper.pin().flush());
     }
 }
 
@@ -168,7 +176,6 @@ fn claim(wanted: usize) -> Option<Share> {
 /// The cores of the calling thread, which its workers inherit. A host may pin some threads and not others, and a
 /// container's quota may change. Asking reads files, so the answer is kept for a while.
 fn cores() -> usize {
-    const FRESH: Duration = Duration::from_secs(1);
     thread_local!(static LATEST: Cell<Option<(Instant, usize)>> = const { Cell::new(None) });
     let latest = LATEST.get().filter(|(asked, _)| asked.elapsed() < FRESH).unwrap_or_else(|| {
         (Instant::now(), std::thread::available_parallelism().map_or(1, NonZeroUsize::get))
