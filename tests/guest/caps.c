@@ -155,6 +155,10 @@ static pthread_barrier_t capped;
 
 static void price_beside_others(int index, void *unused) {
     (void)unused;
+    /* As in any host, the threads have allocated before, and so have their arenas. */
+    void *volatile block = malloc(1);
+    free(block);
+    pthread_barrier_wait(&capped);
     if (index == 0) {
         impose_cap();
     }

@@ -153,8 +153,9 @@ static void a_tolerance_refines_only_within_the_limit(void) {
     for (int model = 0; model < MODELS; model++) {
         context("%s", model_names[model]);
         struct trade trade = small_trade(GPR_GHQ, model);
-        const int64_t limit = 2000000;
         OK(mavopt_pricer_set_tolerance(trade.pricer, 1e-12));
+        OVER_LIMIT(run((struct request){trade, false, 0}, 1), "needs");
+        int64_t limit = (int64_t)bytes_needed() * 3 / 2;
         OVER_LIMIT(run((struct request){trade, false, 0}, limit), "tolerance", "memory");
         CHECK_THAT(heap_peak() <= limit, "%" PRId64 " bytes allocated", heap_peak());
     }
