@@ -30,12 +30,3 @@ pub use contract::Contract;
 pub use error::{Error, ErrorKind, Result};
 pub use model::{Heston, Model, RoughBergomi};
 pub use pricer::Pricer;
-
-pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    static KNOBS: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    KNOBS.iter().find(|k| k.0 == name).map_or(default, |k| k.1)
-}

@@ -28,7 +28,7 @@ pub fn refine(
 ) -> Result<Valuation> {
     let mut best: Option<Valuation> = None;
     let limit = loop {
-        let points = engine.sizes(trade.shape).points;
+        let points = engine.sizes(&trade.schedule, trade.shape).points;
         let last = points >= MAX_DESIGN_POINTS;
         let most_paths = if last { MAX_PATHS } else { PATHS_PER_POINT * points };
         // The number of rounds is unknown, so each takes half of the progress that is left.

@@ -6,7 +6,6 @@ use bytemuck::cast_slice_mut;
 use super::gram::Columns;
 use super::simd::{LANES, Row, Simd};
 use super::whitening::{LowerMap, ORIGIN, Points};
-use crate::knob;
 
 /// Centres are stored, and summed over one common denominator, in groups of this many.
 pub const GROUP: usize = 4;
@@ -44,7 +43,8 @@ impl Kernels {
         let dimension = map.dimension();
         let mut groups = Vec::with_capacity(count / GROUP * (dimension + 1));
         let mut mapped = ORIGIN;
-        let length = knob("LEN", 1.4) * libm::pow(dimension as f64 / 7.0, knob("LEND", 0.0));
+        // In few dimensions the centres lie closer together.
+        let length = (0.9 + 0.1 * dimension as f64).min(1.4);
         let widths = [length * length; GROUP];
         for (first, points) in (0..count).step_by(LANES).zip(blocks) {
             map.apply(simd, points, &mut mapped);

@@ -11,7 +11,6 @@ use super::gram::{Columns, Upper};
 use super::polynomial::Monomials;
 use super::simd::{Row, vectorised};
 use super::whitening::{LowerMap, ORIGIN, Points};
-use crate::knob;
 
 /// A quadratic fit in whitened coordinates.
 pub struct Curvature {
@@ -77,7 +76,9 @@ impl Curvature {
 fn metric_root(bending: DMatrix<f64>) -> Option<DMatrix<f64>> {
     let (size, trace) = (bending.nrows(), bending.trace());
     let mut parts = (bending / trace).try_symmetric_eigen(f64::EPSILON, 1000)?;
-    parts.eigenvalues.apply(|value| *value = libm::pow(*value, knob("POWER", 0.7)));
+    // In few dimensions there are centres to spare for the directions that bend little.
+    let power = (0.3 + 0.07 * size as f64).min(0.7);
+    parts.eigenvalues.apply(|value| *value = libm::pow(*value, power));
     parts.eigenvalues /= parts.eigenvalues.sum();
     // With the coordinates reversed, Cholesky's L·Lᵀ becomes the Lᵀ·L that a lower map needs.
     let reversed = |matrix: DMatrix<f64>| {

@@ -54,7 +54,12 @@ impl Engine for GprGhq {
     }
 
     fn memory(&self, trade: &Trade, nearby: usize, request: Request, job: Job) -> Result<u64> {
-        Ok(self.sizes(trade.shape).bytes(trade, 1 + nearby, request.keep_rule, job.threads()))
+        Ok(self.sizes(&trade.schedule, trade.shape).bytes(
+            trade,
+            1 + nearby,
+            request.keep_rule,
+            job.threads(),
+        ))
     }
 
     fn solve(

@@ -1,18 +1,22 @@
 //! The sizes of a run. They follow from the settings, the schedule and the kind of model, never from
 //! market values, so a bumped market is priced with the same ones.
 
-use std::collections::BTreeMap;
+use once_cell::sync::OnceCell;
 
 use super::design::{BATCH_BLOCKS, MAX_SHARES};
-use crate::contract::{MAX_PARTIALS, Schedule};
+use crate::contract::{MAX_PARTIALS, Payoff, Schedule};
 use crate::engine::{Problem, Trade};
-use crate::knob;
 use crate::model::Shape;
 use crate::numerics::gaussian_process::GROUP;
 use crate::numerics::hermite::{GaussHermite, MAX_NODES};
 use crate::numerics::positive_part::KinkedRule;
 use crate::numerics::simd::{LANES, Row};
 use crate::numerics::whitening::MAX_DIMENSION;
+
+/// The nodes of an ordinary step.
+const NODES: f64 = 8.0;
+
+const MAX_SECOND_NODES: usize = 8;
 
 /// The engine's settings. What is not set follows from the problem.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,15 +39,38 @@ pub struct Sizes {
 }
 
 impl GprGhq {
-    pub fn sizes(&self, shape: Shape) -> Sizes {
-        let points = self.design_points.unwrap_or(knob("P", 2048.0) as usize * shape.drivers);
-        let centres = (knob("C", 2.1) * (points as f64).sqrt()).min(points as f64 / 4.0) as usize;
-        let partials = (points.ilog2() as usize + knob("K", 6.0) as usize)
-            .saturating_sub(10)
-            .clamp(1, MAX_PARTIALS);
+    pub fn sizes(&self, schedule: &Schedule, shape: Shape) -> Sizes {
+        let points = self.design_points.unwrap_or_else(|| default_points(schedule, shape));
+        // About 20 points to a kernel at the default. With fewer, the fit follows its outliers.
+        let centres =
+            (96.0 * libm::pow(points as f64 / 2048.0, 0.4)).min(points as f64 / 4.0) as usize;
+        // Each coordinate makes the metric noisier; but a summary that leaves nothing out is worth two more.
+        let partials = (points.ilog2() as usize).div_ceil(2) + 1 - shape.drivers;
+        let whole = (schedule.window + schedule.lag).saturating_sub(2);
+        let partials = if whole <= partials + 2 { whole } else { partials };
         // The targets are quadratures, not samples. But a small design must not be interpolated exactly.
-        let nugget = knob("NUGGET", 1e-11) * (512.0 / points as f64).max(1.0).powi(6);
-        Sizes { points, centres: centres.next_multiple_of(GROUP), partials, nugget }
+        let nugget = 1e-11 * libm::pow((512.0 / points as f64).max(1.0), 6.0);
+        Sizes {
+            points,
+            centres: centres.next_multiple_of(GROUP),
+            partials: partials.min(MAX_PARTIALS),
+            nugget,
+        }
+    }
+}
+
+/// The price's error in money is much the same for all payoffs on one window. A floating strike is at
+/// the money by construction; any other may be worth far less, and needs more points for the same
+/// relative error.
+fn default_points(schedule: &Schedule, shape: Shape) -> usize {
+    let Payoff { spot_weight, average_weight, cash } = schedule.payoff;
+    let averaged = average_weight != 0.0;
+    if averaged && (cash != 0.0 || spot_weight != -average_weight) {
+        6144
+    } else if shape.drivers > 1 || averaged && (schedule.window > 40 || schedule.lag > 1) {
+        4096
+    } else {
+        2048
     }
 }
 
@@ -57,9 +84,11 @@ impl Sizes {
             * (trade.block_bytes(problems) + (row * (6 * MAX_DIMENSION + problems)) as u64);
         let equations =
             8 * columns * (columns + LANES) * blocks.div_ceil(BATCH_BLOCKS).min(MAX_SHARES);
-        let scratch = row * (columns * (BATCH_BLOCKS + 1) + 8 * MAX_NODES * (10 + problems));
+        let scratch =
+            row * (columns * (BATCH_BLOCKS + 1) + MAX_SECOND_NODES * MAX_NODES * (10 + problems));
         let fit = 8 * columns * (self.partials + 5 + problems) + 8192;
-        let fits = fit * if keep_rule { trade.schedule.steps() } else { 2 };
+        let rules = 48 * MAX_NODES * MAX_NODES * trade.schedule.steps().min(MAX_NODES) / 2;
+        let fits = rules + fit * if keep_rule { trade.schedule.steps() } else { 2 };
         design
             + (equations + threads * scratch + fits) as u64
             + threads as u64 * trade.block_bytes(1)
@@ -77,39 +106,37 @@ pub struct Quadrature {
 pub struct Plan {
     pub sizes: Sizes,
     pub seed: u64,
-    /// The nodes along each shock, for each step.
-    nodes: Vec<[usize; 2]>,
-    quadratures: BTreeMap<[usize; 2], Quadrature>,
+    drivers: usize,
+    /// The nodes along the first shock, for each step.
+    nodes: Vec<usize>,
+    /// By number of nodes, each built when a step first asks for it.
+    quadratures: Vec<OnceCell<Quadrature>>,
 }
 
 impl Plan {
-    pub fn new(engine: &GprGhq, problem: &Problem, seed: u64) -> Self {
-        let nodes_at = |step| {
-            let first = engine.nodes.unwrap_or_else(|| default_nodes(problem.schedule, step));
-            [
-                first,
-                if problem.shape.drivers == 1 {
-                    1
-                } else {
-                    (first.div_ceil(2)).clamp(2, 8).min(knob("Q2", 8.0) as usize)
-                },
-            ]
-        };
-        let nodes: Vec<[usize; 2]> = (0..problem.steps()).map(nodes_at).collect();
-        let mut quadratures = BTreeMap::new();
-        for &counts in &nodes {
-            quadratures.entry(counts).or_insert_with(|| {
-                let (first, second) = (KinkedRule::new(counts[0]), GaussHermite::new(counts[1]));
-                let line =
-                    |&outer: &f64| first.rule.nodes().iter().map(move |&inner| [inner, outer]);
-                Quadrature { shocks: second.nodes().iter().flat_map(line).collect(), first, second }
-            });
+    pub fn new(engine: &GprGhq, Problem { schedule, shape, .. }: &Problem, seed: u64) -> Self {
+        let nodes_at = |step| engine.nodes.unwrap_or_else(|| default_nodes(schedule, step));
+        Self {
+            sizes: engine.sizes(schedule, *shape),
+            seed,
+            drivers: shape.drivers,
+            nodes: (0..schedule.steps()).map(nodes_at).collect(),
+            quadratures: (0..=MAX_NODES).map(|_| OnceCell::new()).collect(),
         }
-        Self { sizes: engine.sizes(problem.shape), seed, nodes, quadratures }
     }
 
     pub fn quadrature(&self, step: usize) -> &Quadrature {
-        &self.quadratures[&self.nodes[step]]
+        let nodes = self.nodes[step];
+        self.quadratures[nodes].get_or_init(|| {
+            let first = KinkedRule::new(nodes);
+            let second = GaussHermite::new(if self.drivers == 1 {
+                1
+            } else {
+                nodes.div_ceil(2).clamp(2, MAX_SECOND_NODES)
+            });
+            let line = |&outer: &f64| first.rule.nodes().iter().map(move |&inner| [inner, outer]);
+            Quadrature { shocks: second.nodes().iter().flat_map(line).collect(), first, second }
+        })
     }
 }
 
@@ -119,10 +146,6 @@ fn default_nodes(schedule: &Schedule, step: usize) -> usize {
     let length = |step: usize| schedule.times[step + 1] - schedule.times[step];
     let share = length(step) / schedule.times[schedule.steps()];
     let sharpness = if step + 1 < schedule.steps() { length(step) / length(step + 1) } else { 1.0 };
-    // Today's step is taken from one point only, so nodes there are free.
-    let least = if step == 0 { 24.0 } else { knob("Q", 7.0) };
-    (knob("Q", 7.0) * sharpness.sqrt())
-        .max(32.0 * share.sqrt())
-        .clamp(least, MAX_NODES as f64)
-        .round() as usize
+    (NODES * sharpness.sqrt()).max(32.0 * share.sqrt()).clamp(NODES, MAX_NODES as f64).round()
+        as usize
 }

@@ -6,12 +6,16 @@ use super::transition::{self, Ledger, Transition};
 use crate::engine::Problem;
 use crate::engine::chart::{Chart, History};
 use crate::engine::problem::Block;
-use crate::knob;
 use crate::numerics::gaussian_process::Kernels;
 use crate::numerics::gram::Columns;
 use crate::numerics::sampling::SobolPaths;
 use crate::numerics::simd::{LANES, Row, lanes, vectorised};
 use crate::numerics::whitening::{ORIGIN, Points};
+
+/// The last path of each block is a scout, with wider shocks and little weight, which keeps the fit sane
+/// in the tails. Widening every path would bias the fit, and widening a stochastic variance overshoots.
+const SCOUT_WIDENING: f64 = 2.0;
+const SCOUT_WEIGHT: f64 = 0.1;
 
 pub struct Sampling<'a> {
     problems: &'a [&'a Problem<'a>],
@@ -45,9 +49,9 @@ impl<'a> Sampling<'a> {
     }
 
     pub fn sample(&self, index: usize) -> Sample {
-        let scout = |lane: usize| lane + knob("SCOUTS", 1.0) as usize >= LANES;
+        let scout = |lane: usize| lane + 1 == LANES && self.problems[0].shape.drivers == 1;
         let present = Row::from_fn(|l| f64::from(index * LANES + l < self.points));
-        let widening = Row::from_fn(|l| if scout(l) { knob("WIDE", 2.0) } else { 1.0 });
+        let widening = Row::from_fn(|l| if scout(l) { SCOUT_WIDENING } else { 1.0 });
         let mut block = Block::new(self.problems, self.problems[0].steps());
         self.sobol.fill(index, &mut block.paths.shocks);
         block.paths.shocks.iter_mut().for_each(|shock| *shock = *shock * widening);
@@ -55,7 +59,7 @@ impl<'a> Sampling<'a> {
         Sample {
             block,
             typical: Row::from_fn(|l| if scout(l) { 0.0 } else { present[l] }),
-            standing: Row::from_fn(|l| if scout(l) { knob("TW", 0.1) } else { 1.0 }) * present,
+            standing: Row::from_fn(|l| if scout(l) { SCOUT_WEIGHT } else { 1.0 }) * present,
             ledgers: vec![
                 Ledger { continuation: Row::ZERO, missed: Row::ZERO };
                 self.problems.len()

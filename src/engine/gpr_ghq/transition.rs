@@ -4,11 +4,13 @@ use super::continuation::{self, Continuation};
 use super::plan::{Plan, Quadrature};
 use crate::engine::Problem;
 use crate::engine::problem::Block;
-use crate::knob;
 use crate::model::State;
 use crate::numerics::elementary::exp;
 use crate::numerics::positive_part::MAX_SCAN;
 use crate::numerics::simd::{Row, Simd, lanes, vectorised};
+
+/// The width of the ledger's exercise boundary, in deviations of the gain over one step.
+const SOFTNESS: f64 = 0.1;
 
 /// The step out of `step`, for some problems that share a process.
 pub struct Transition<'a> {
@@ -37,11 +39,10 @@ impl Ledger {
     fn add_miss<S: Simd>(&mut self, simd: S, fitted: &Row, payoff: Option<&Row>, spread: &Row) {
         let miss = self.continuation - *fitted;
         let Some(payoff) = payoff else { return self.missed += miss };
-        let soft = knob("SOFT", 0.1);
         self.missed = lanes!(|l| {
             // Paths are exercised by degrees, so that the price stays smooth.
             let (gain, width) =
-                (payoff[l] - self.continuation[l], soft * spread[l].sqrt() + 1e-150);
+                (payoff[l] - self.continuation[l], SOFTNESS * spread[l].sqrt() + 1e-150);
             // The second term is max(payoff, continuation) − max(payoff, fitted), by the midpoint rule.
             self.missed[l] / (1.0 + exp(simd, gain / width))
                 + miss[l] / (1.0 + exp(simd, (gain + 0.5 * miss[l]) / width))
