@@ -85,6 +85,9 @@ def test_the_last_day_of_a_trade(lag, average):
 
 def test_the_engines_agree():
     price = GprGhq().price(MODEL, SMALL).price
+    sampled = mavopt.LongstaffSchwartz(paths=20_000, degree=3).price(MODEL, SMALL)
+    assert sampled.price == approx(price, abs=4 * sampled.standard_error)
+    assert sampled.in_sample_price == approx(price, abs=4 * sampled.standard_error)
     assert mavopt.BinomialChain().price(MODEL, SMALL).price == approx(price, rel=0.15)
 
 
