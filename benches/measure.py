@@ -33,7 +33,7 @@ class Bench:
     def __init__(self, *, quick: bool) -> None:
         self.quick = quick
         self.verdicts: list[bool] = []
-        self.bar = tqdm(bar_format="{elapsed} {desc}", leave=False, disable=quick)
+        self.bar = tqdm(bar_format="{elapsed} {desc}", leave=False)
         self.section = ""
 
     def scaled(self, size: int, least: int) -> int:

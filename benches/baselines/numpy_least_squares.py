@@ -1,4 +1,4 @@
-"""The library's Longstaff-Schwartz regression in NumPy: degree 2 in seven variables, on the paths in the money.
+"""The library's Longstaff-Schwartz in NumPy: degree 2 in seven variables, and the payoff, on the paths in the money.
 
 usage: numpy_least_squares.py MATURITY FIXINGS WINDOW PATHS
 Prints the price on as many fresh paths, the seconds taken, and the standard error.
@@ -20,20 +20,11 @@ PARTIALS = 6
 BATCH = 4096
 
 
-def geometric_knots(last: int, gaps: int) -> Array:
-    """From 0 to `last`. The first gap is 1, and each is a constant times the one before."""
-    low, high = 1.0, float(last)
-    for _ in range(40):
-        ratio = (low + high) / 2
-        low, high = (low, ratio) if sum(ratio**gap for gap in range(gaps)) > last else (ratio, high)
-    return np.append(0.0, np.cumsum(low ** np.arange(gaps)))
-
-
 def summary_weights(window: int, dates_left: int) -> Array:
     """Rows of weights on the last window - 1 prices: hat-weighted sums of the coming windows' known parts, and spot."""
     coming = min(window - 2, dates_left)
     hats = min(PARTIALS, coming)
-    knots = geometric_knots(coming, hats)
+    knots = np.append(0, np.linspace(1, coming, hats))
     weights = np.zeros((hats + 1, window - 1))
     for hat in range(hats):
         weights[hat, :-1] = np.interp(np.arange(coming), knots, np.eye(hats + 1)[hat]) @ np.tri(window - 2, coming).T
@@ -56,14 +47,14 @@ class Batch:
 
 
 class Regression:
-    """The continuation value over the spot at one date, as a quadratic form in 1 and the whitened variables."""
+    """One date's continuation value: the spot times a quadratic in whitened variables, plus a share of the payoff."""
 
     def __init__(self, date: int, pilot: Batch) -> None:
         self.date, self.weights = date, summary_weights(pilot.window, len(pilot.prices) - date)
         logs = np.log(pilot.summary(date, self.weights))
         self.centre = logs.mean(axis=1, keepdims=True)
         self.scaling = np.linalg.inv(np.linalg.cholesky(np.atleast_2d(np.cov(logs))))
-        self.form = np.zeros((len(logs) + 1, len(logs) + 1))
+        self.form, self.payoff_weight = np.zeros((len(logs) + 1, len(logs) + 1)), 0.0
 
     def variables(self, batch: Batch, paths: NDArray[np.intp]) -> tuple[Array, Array]:
         """The spots of these paths, and their variables."""
@@ -72,12 +63,13 @@ class Regression:
         np.matmul(self.scaling, np.log(summary) - self.centre, out=variables[1:])
         return summary[-1], variables
 
-    def continuation(self, spots: Array, variables: Array) -> Array:
-        return np.asarray(spots * np.einsum("ij,ij->j", self.form @ variables, variables))
+    def stops(self, payoff: Array, spots: Array, variables: Array) -> NDArray[np.intp]:
+        polynomial = np.einsum("ij,ij->j", self.form @ variables, variables)
+        return np.flatnonzero(payoff * (1 - self.payoff_weight) >= spots * polynomial)
 
     def fit_and_exercise(self, batches: list[Batch], discount: float) -> None:
         pairs = np.triu_indices(len(self.form))
-        products, kept = np.zeros((len(pairs[0]) + 1, len(pairs[0]) + 1)), []
+        products, kept = np.zeros((len(pairs[0]) + 2, len(pairs[0]) + 2)), []
         for batch in batches:
             batch.cash_flows *= discount
             payoff = batch.payoff(self.date)
@@ -87,12 +79,15 @@ class Regression:
             for index, variable in enumerate(variables):
                 np.multiply(variable, variables[index:], out=rows[first : first + len(variables) - index])
                 first += len(variables) - index
+            payoff = payoff[paths]
+            np.divide(payoff, spots, out=rows[-2])
             np.divide(batch.cash_flows[paths], spots, out=rows[-1])
             products += rows @ rows.T
-            kept.append((paths, payoff[paths], spots, variables))
-        self.form[pairs] = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1], rcond=None)[0]
+            kept.append((paths, payoff, spots, variables))
+        solution = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1], rcond=None)[0]
+        self.form[pairs], self.payoff_weight = solution[:-1], solution[-1]
         for batch, (paths, payoff, spots, variables) in zip(batches, kept, strict=True):
-            stop = np.flatnonzero(payoff >= self.continuation(spots, variables))
+            stop = self.stops(payoff, spots, variables)
             batch.cash_flows[paths[stop]] = payoff[stop]
 
 
@@ -101,7 +96,7 @@ def discounted_payoffs(batch: Batch, rule: list[Regression], discount: float) ->
     for regression in rule:
         payoff = batch.payoff(regression.date)
         paths = np.flatnonzero(alive & (payoff > 0))
-        stop = paths[payoff[paths] >= regression.continuation(*regression.variables(batch, paths))]
+        stop = paths[regression.stops(payoff[paths], *regression.variables(batch, paths))]
         values[stop], alive[stop] = payoff[stop] * discount**regression.date, False
     return np.asarray(values)
 
