@@ -105,9 +105,9 @@ def write_new_trade(book: xlsxwriter.Workbook) -> None:
     sheet.price("G9", "MAV.VALUE", f"B5,{model},{terms},MAV.LONGSTAFF.SCHWARTZ(100000)")
 
 
-def live_trade_arguments(spot: str, sheet: str = "") -> str:
-    ranges = ["$A$9:$B$11", "$A$14:$B$19", "", "$B$5", "$G:$H", "$J:$J", "$L:$M", "$O:$P"]
-    return ",".join([spot, *(cells and sheet + cells for cells in ranges)])
+def live_trade_arguments(spot: str, forwards: str, sheet: str = "") -> str:
+    model, terms, today = f"{sheet}$A$9:$B$11", f"{sheet}$A$14:$B$19", f"{sheet}$B$5"
+    return f"{spot},{model},{terms},,{today},{sheet}$G:$H,{sheet}$J:$J,{forwards},{sheet}$O:$P"
 
 
 def write_live_trade(book: xlsxwriter.Workbook) -> None:
@@ -116,7 +116,7 @@ def write_live_trade(book: xlsxwriter.Workbook) -> None:
     sheet.block("A4", "Today", {"valuation date": VALUATION_DATE, "spot": SPOT})
     sheet.block("A8", "Market", {"model": "Clewlow-Strickland", "mean reversion": 5, "volatility": 0.6})
     dates: dict[str, Input] = {"start date": START_DATE, "expiry date": date(2027, 2, 26)}
-    sheet.block("A13", "Contract", dates | {"window": 10, "payoff": "call", "strike": 0, "exercise": "Bermudan"})
+    sheet.block("A13", "Contract", dates | {"window": 10, "payoff": "call", "spread": 0, "exercise": "Bermudan"})
     sheet.heading("G4", "Date", "Fixing")
     sheet.inputs("G5", made_up_history())
     sheet.heading("J4", "Holidays")
@@ -125,7 +125,7 @@ def write_live_trade(book: xlsxwriter.Workbook) -> None:
     sheet.inputs("L5", FORWARDS)
     sheet.heading("O4", "Date", "Discount factor")
     sheet.inputs("O5", DISCOUNT_FACTORS)
-    arguments = live_trade_arguments("$B$6")
+    arguments = live_trade_arguments("$B$6", "$L:$M")
     sheet.heading("A21", "Result", "")
     sheet.price("A22", "MAV.VALUE", arguments)
     sheet.heading("D4", "Decision", "")
@@ -136,17 +136,20 @@ def write_live_trade(book: xlsxwriter.Workbook) -> None:
 
 def write_spot_ladder(book: xlsxwriter.Workbook) -> None:
     name = "Spot ladder"
-    sheet = Sheet(book, name, "The live trade at other spots. Its forwards and past fixings stay put.", [10, 10, 10])
+    sheet = Sheet(
+        book, name, "The live trade at other spots. Forwards move with the spot; past fixings stay.", [10, 10, 10]
+    )
     sheet.heading("A4", "Move", "Spot", "Price")
     percent, amount = (book.add_format({"num_format": style}) for style in ("+0%;-0%;0%", "0.000"))
     percent.set_font_color("#0000FF")
     percent.set_align("left")
-    rows = range(5, 5 + LADDER_STEPS)
+    rows, live, last = range(5, 5 + LADDER_STEPS), "'Live trade'!", 4 + len(FORWARDS)
     for step, row in enumerate(rows):
         move = 2 * (step - LADDER_STEPS // 2) / 100
         sheet.cells.write_number(f"A{row}", move, percent)
-        sheet.cells.write_formula(f"B{row}", f"='Live trade'!$B$6*(1+A{row})", amount, SPOT * (1 + move))
-        arguments = live_trade_arguments(f"B{row}", "'Live trade'!")
+        sheet.cells.write_formula(f"B{row}", f"={live}$B$6*(1+A{row})", amount, SPOT * (1 + move))
+        forwards = f"CHOOSE({{1,2}},{live}$L$5:$L${last},{live}$M$5:$M${last}*(1+A{row}))"
+        arguments = live_trade_arguments(f"B{row}", forwards, live)
         sheet.formula(f"C{row}", f"=MAV.VALUE({arguments})")
     chart = book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
     spots, prices = (f"='{name}'!${column}${rows[0]}:${column}${rows[-1]}" for column in "BC")

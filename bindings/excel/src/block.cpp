@@ -34,6 +34,8 @@ bool is_header(const Entry &entry, const Forms &forms) {
 std::vector<Entry> entries_of(Range range, const Forms &forms) {
     if (range.rows() == 2 && (range.columns() != 2 || is_name(range.at(0, 1), forms))) {
         range = range.transposed();
+    } else if (range.columns() > 2) {
+        range = range.without_notes();
     }
     if (!range.is_empty() && range.columns() != 2) {
         range.refuse_shape("it must be two columns or two rows: names, then values");

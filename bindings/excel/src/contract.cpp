@@ -14,7 +14,7 @@ struct Payoff {
     double spot_weight, average_weight, strike_weight;
 };
 
-constexpr Payoff payoffs[] = {{"call", 1, -1, -1},       {"put", -1, 1, 1},       {"average call", 0, 1, -1},
+constexpr Payoff payoffs[] = {{"call", 1, -1, 0},        {"put", -1, 1, 0},       {"average call", 0, 1, -1},
                               {"average put", 0, -1, 1}, {"spot call", 1, 0, -1}, {"spot put", -1, 0, 1}};
 
 void set_payoff(mavopt_contract *contract, const Block &terms) {
@@ -22,15 +22,22 @@ void set_payoff(mavopt_contract *contract, const Block &terms) {
     for (const Payoff &payoff : payoffs) {
         names.push_back(payoff.name);
     }
-    const Cell name = terms["payoff"], strike = terms["strike"], multiplier = terms["multiplier"];
+    const Cell name = terms["payoff"];
     const Payoff &payoff = payoffs[name.is_blank() ? 0 : name.choice(names)];
-    if (payoff.average_weight == 0 && multiplier.number_or(1) != 1) {
-        multiplier.refuse(std::string("a ") + payoff.name + " has no average to multiply");
+    const double strike = payoff.strike_weight != 0 ? terms["strike"].number() : terms["strike"].number_or(0);
+    const double multiplier = terms["multiplier"].number_or(1), spread = terms["spread"].number_or(0);
+    // A term that the payoff does not have shows that the user means another payoff.
+    const std::string a_payoff = std::string("a ") + payoff.name;
+    if (payoff.strike_weight == 0 && strike != 0) {
+        terms["strike"].refuse(a_payoff + " is struck at the average; for a fixed strike, use average " + payoff.name +
+                               " or spot " + payoff.name);
     }
-    const bool is_floating = payoff.spot_weight != 0 && payoff.average_weight != 0;
-    check(mavopt_contract_set_payoff(contract, payoff.spot_weight, payoff.average_weight * multiplier.number_or(1),
-                                     payoff.strike_weight * (is_floating ? strike.number_or(0) : strike.number())),
-          "strike and multiplier");
+    if (payoff.average_weight == 0 && (multiplier != 1 || spread != 0)) {
+        terms[spread != 0 ? "spread" : "multiplier"].refuse(a_payoff + " has no average");
+    }
+    check(mavopt_contract_set_payoff(contract, payoff.spot_weight, payoff.average_weight * multiplier,
+                                     payoff.average_weight * spread + payoff.strike_weight * strike),
+          "strike, spread or multiplier");
 }
 
 void set_past_fixings(mavopt_contract *contract, const std::vector<Cell> &cells) {

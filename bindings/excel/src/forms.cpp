@@ -8,6 +8,7 @@ constexpr Parameter vol_of_vol{"vol_of_vol", "The volatility of the variance"};
 constexpr Parameter correlation{"correlation", "The correlation of the price and its variance, from -1 to 1"};
 constexpr Parameter max_time_step{"max_time_step", "Optional. The longest time step, in years"};
 
+constexpr Parameter spread{"spread", "Optional. An amount added to the average. The default is 0"};
 constexpr Parameter multiplier{"multiplier", "Optional. The factor on the average, such as 95%. The default is 1"};
 constexpr Parameter lag{"lag", "Optional. The window ends this many fixings before exercise. The default is 0"};
 
@@ -51,6 +52,7 @@ const Form dated{"terms",
                   window,
                   payoff,
                   strike,
+                  spread,
                   multiplier,
                   lag,
                   {"exercise", "Optional. Bermudan (the default: at every fixing with a full window), European, or "
@@ -64,6 +66,7 @@ const Form uniform{"terms",
                     window,
                     payoff,
                     strike,
+                    spread,
                     multiplier,
                     lag,
                     {"exercise", "Optional. Bermudan (the default: at every fixing with a full window) or European"}}};

@@ -32,7 +32,7 @@ constexpr Parameter fixings{"fixings", "The number of evenly spaced fixings to c
 constexpr Parameter window{"window", "The number of fixings in the average"};
 constexpr Parameter payoff{"payoff", "Optional. call (the default) or put: the spot against the average. average "
                                      "call, average put, spot call or spot put: against a fixed strike"};
-constexpr Parameter strike{"strike", "The fixed strike. For call and put it is optional: a spread on the average"};
+constexpr Parameter strike{"strike", "The fixed strike of an average or spot payoff. A call or put has none"};
 
 } // namespace forms
 } // namespace addin

@@ -224,6 +224,25 @@ Range Range::slice(int first, int end) const {
     return range;
 }
 
+Range Range::without_notes() const {
+    const Range turned = transposed();
+    int end = turned.rows();
+    while (end > 1 && turned.is_heading_row(end - 1)) {
+        --end;
+    }
+    return turned.slice(0, end).transposed();
+}
+
+bool Range::is_heading_row(int row) const {
+    for (int column = 0; column < columns(); ++column) {
+        const Cell cell = at(row, column);
+        if (!cell.is_blank() && !cell.is_heading()) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void Range::pass_on_errors() const {
     for (int row = 0; row < height_; ++row) {
         for (int column = 0; column < width_; ++column) {

@@ -72,6 +72,9 @@ public:
     Range transposed() const;
     // The rows from `first` up to `end`, which is left out.
     Range slice(int first, int end) const;
+    // Without the columns of mere words on the right, such as units and comments.
+    Range without_notes() const;
+    bool is_heading_row(int row) const;
 
     // Throws the first error value among the cells, with its own code.
     void pass_on_errors() const;

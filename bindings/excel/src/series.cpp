@@ -5,19 +5,9 @@
 namespace addin {
 namespace {
 
-bool is_heading_row(const Range &range, int row) {
-    for (int column = 0; column < range.columns(); ++column) {
-        const Cell cell = range.at(row, column);
-        if (!cell.is_blank() && !cell.is_heading()) {
-            return false;
-        }
-    }
-    return true;
-}
-
 Range below_headings(const Range &range) {
     int first = 0;
-    while (first < range.rows() && is_heading_row(range, first)) {
+    while (first < range.rows() && range.is_heading_row(first)) {
         ++first;
     }
     return first == 0 ? range : range.slice(first, range.rows());
@@ -36,10 +26,12 @@ Body body_of(const Range &range) {
         range.at(0, 0).refuse("the range must hold dates or numbers, not only text");
     }
     const Range body = below_headings(below.transposed()).transposed();
-    return {body, below.rows() < range.rows(), body.columns() < below.columns()};
+    // In a single row, text at the end stands where the latest value should be.
+    return {body.rows() > 1 ? body.without_notes() : body, below.rows() < range.rows(),
+            body.columns() < below.columns()};
 }
 
-// Turns the body so that the dates run down its first column.
+// Turns the body so that the dates run down a column.
 Range dates_down(const Body &body) {
     const Range &cells = body.cells;
     if (cells.rows() != 2 || cells.columns() != 2) {
@@ -48,26 +40,34 @@ Range dates_down(const Body &body) {
         }
         return cells.columns() == 2 ? cells : cells.transposed();
     }
-    const bool could_run_across = cells.at(0, 1).is_date(), could_run_down = cells.at(1, 0).is_date();
-    if (could_run_across && could_run_down) {
+    const bool starts_with_date = cells.at(0, 0).is_date();
+    const bool could_run_across = cells.at(0, 1).is_date() == starts_with_date;
+    const bool could_run_down = cells.at(1, 0).is_date() == starts_with_date;
+    if (starts_with_date && could_run_across && could_run_down) {
         if (!body.has_headings_above && !body.has_headings_beside) {
             cells.at(0, 1).refuse("that could be a date or a value, so include the headings in the range");
         }
         return body.has_headings_beside ? cells.transposed() : cells;
     }
-    return could_run_across ? cells.transposed() : cells;
+    return could_run_across && !could_run_down ? cells.transposed() : cells;
+}
+
+bool has_date(const Range &cells, int column) {
+    for (int row = 0; row < cells.rows(); ++row) {
+        if (cells.at(row, column).is_date()) {
+            return true;
+        }
+    }
+    return false;
 }
 
 } // namespace
 
 std::vector<ListedDate> read_dates(const Range &range) {
     Range cells = body_of(range).cells;
-    // Names may also follow the dates, to their right or below them.
-    for (int turn = 0; turn < 2; ++turn) {
-        cells = cells.transposed();
-        if (cells.rows() == 2 && (turn == 0 || cells.columns() > 1) && is_heading_row(cells, 1)) {
-            cells = cells.slice(0, 1);
-        }
+    // Dates that run across may have their names below them.
+    if (cells.rows() == 2 && cells.columns() > 1 && cells.is_heading_row(1)) {
+        cells = cells.slice(0, 1);
     }
     std::vector<ListedDate> dates;
     for (int row = 0; row < cells.rows(); ++row) {
@@ -100,8 +100,9 @@ DatedSeries::DatedSeries(const Range &range) {
         return;
     }
     const Range cells = dates_down(body);
+    const int date_column = !has_date(cells, 0) && cells.at(0, 1).is_date();
     for (int row = 0; row < cells.rows(); ++row) {
-        const Cell date = cells.at(row, 0), value = cells.at(row, 1);
+        const Cell date = cells.at(row, date_column), value = cells.at(row, 1 - date_column);
         if (!date.is_blank() || !value.is_blank()) {
             values_.emplace(date.date(), value);
         }

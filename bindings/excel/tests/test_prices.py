@@ -104,9 +104,9 @@ def test_curves_replace_the_flat_parameters(excel):
     ("changes", "contract"),
     [
         (terms(payoff="put"), {"payoff": (-1.0, 1.0, 0.0)}),
-        (terms(multiplier=0.95, strike=0.2), {"payoff": (1.0, -0.95, -0.2)}),
-        (terms(payoff="put", multiplier=1.05, strike=0.2), {"payoff": (-1.0, 1.05, 0.2)}),
-        (terms(payoff="average call", strike=99), {"payoff": (0.0, 1.0, -99.0)}),
+        (terms(multiplier=0.95, spread=0.2), {"payoff": (1.0, -0.95, -0.2)}),
+        (terms(payoff="put", multiplier=1.05, spread=0.2), {"payoff": (-1.0, 1.05, 0.2)}),
+        (terms(payoff="average call", strike=101, spread=2), {"payoff": (0.0, 1.0, -99.0)}),
         (terms(payoff="average put", strike=103), {"payoff": (0.0, -1.0, 103.0)}),
         (terms(payoff="spot call", strike=99), {"payoff": (1.0, 0.0, -99.0)}),
         (terms(payoff="spot put", strike=103), {"payoff": (-1.0, 0.0, 103.0)}),
@@ -133,7 +133,7 @@ def test_each_term(excel, changes, contract):
 
 
 def test_uniform_terms_with_past_fixings_a_lag_and_one_exercise(excel):
-    uniform = excel("MAV.UNIFORM", 0.1, 3, 6, "put", 1, 0.98, 1, "European")
+    uniform = excel("MAV.UNIFORM", 0.1, 3, 6, "put", None, 1, 0.98, 1, "European")
     settings = {"payoff": (-1.0, 0.98, 1.0), "lag": 1, "exercise_times": [0.1], "past_fixings": PRICES}
     expected = figures(black_scholes(), make("contract", "uniform", 0.1, 3, 6, **settings))["price"]
     assert excel("MAV.VALUE", 100, LIVE["model"], uniform, past_fixings=[PRICES]) == close_to(expected)

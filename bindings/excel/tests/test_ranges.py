@@ -52,6 +52,7 @@ LAYOUTS = {
     "trailing blanks": lambda rows, _: rows + blanks(rows, 9),
     "trailing empty text": lambda rows, _: rows + blanks(rows, 2, "") + blanks(rows, 1, " "),
     "margins": lambda rows, _: [[None, *row, None] for row in blanks(rows, 2) + rows],
+    "notes beside": lambda rows, _: [[*row, None if index % 2 else "checked"] for index, row in enumerate(rows)],
     "whole columns": lambda rows, header: WholeColumns([header, *rows]),
     "text": each_cell(str),
     "padded text": each_cell(lambda cell: f"\ufeff {cell}\u00a0\r\n"),
@@ -70,6 +71,7 @@ def test_each_layout_of_each_range(excel, clean_price, kind, layout):
 
 NAMED_HOLIDAYS = transposed([HOLIDAYS, ["Christmas", "New Year", "MLK Day"]])
 CLEAN = {
+    "prices before dates": {"past_fixings": [row[::-1] for row in HISTORY]},
     "newest first": {"past_fixings": HISTORY[::-1]},
     "shuffled": {"past_fixings": random.Random(1).sample(HISTORY, len(HISTORY))},
     "an empty row among dated fixings": {"past_fixings": HISTORY[:4] + blanks(HISTORY, 1) + HISTORY[4:]},
@@ -101,7 +103,17 @@ def test_clean_price(excel, clean_price, case):
     assert excel.failure("MAV.VALUE", **LIVE | CLEAN[case]) == (clean_price, "OK")
 
 
-@pytest.mark.parametrize("past_fixings", [HISTORY[-2:], transposed(HISTORY[-2:]), HISTORY[-1:], column(HISTORY[-1])])
+@pytest.mark.parametrize(
+    "past_fixings",
+    [
+        HISTORY[-2:],
+        transposed(HISTORY[-2:]),
+        [row[::-1] for row in HISTORY[-2:]],
+        transposed(HISTORY[-2:])[::-1],
+        HISTORY[-1:],
+        column(HISTORY[-1]),
+    ],
+)
 def test_one_or_two_dated_fixings(excel, past_fixings):
     window = sum(map(len, past_fixings)) // 2 + 1
     expected = figures(live_model(), live_contract(window=window))["price"]
@@ -119,8 +131,8 @@ def test_headings_settle_two_prices_that_look_like_dates(excel):
 
 
 def read_number(excel, text):
-    """With a window of 2 on its last day, a put on a spot of 1 pays (fixing - 1) / 2 plus its strike."""
-    last_day = terms(start_date=date(2027, 1, 5), expiry_date=TODAY, window=2, payoff="put", strike=1e4)
+    """With a window of 2 on its last day, a put on a spot of 1 pays (fixing - 1) / 2 plus its spread."""
+    last_day = terms(start_date=date(2027, 1, 5), expiry_date=TODAY, window=2, payoff="put", spread=1e4)
     value = excel("MAV.VALUE", **LIVE | last_day | {"spot": 1, "past_fixings": [HISTORY[0], [HISTORY[-1][0], text]]})
     return value if isinstance(value, Error) else 2 * (value - 1e4) + 1
 
@@ -185,7 +197,9 @@ BAD_INPUT = [
     ),
     ({"past_fixings": [*HISTORY, [None, 100]]}, "row 7, column 1 of past_fixings is blank"),
     ({"past_fixings": [*HISTORY, ["Total", 595.5]]}, 'row 7, column 1 of past_fixings is "Total"'),
-    ({"past_fixings": [row[::-1] for row in HISTORY]}, "row 1, column 1 of past_fixings is 96.25; it must be a date"),
+    ({"past_fixings": transposed([PRICES, PRICES])}, "row 1, column 1 of past_fixings is 96.25; it must be a date"),
+    ({"past_fixings": [[*PRICES, "pending"]]}, 'row 1, column 7 of past_fixings is "pending"'),
+    ({"model": [[*row, 0.1] for row in LIVE["model"]]}, "model has 3 by 3 cells"),
     ({"past_fixings": [[*row, 1] for row in HISTORY]}, "past_fixings has 6 by 3 cells"),
     ({"past_fixings": [[day, None] for day, _ in HISTORY]}, "row 6, column 1 of past_fixings is 46392; that could be"),
     ({"past_fixings": column([*PRICES, 100])}, "has 7 prices without dates; the trade has fixed 6 times"),
@@ -221,7 +235,9 @@ BAD_INPUT = [
     ({"terms": block(payof="put", **TERMS)}, 'row 1, column 1 of terms is "payof"'),
     (terms(payoff="straddle"), "it must be call, put, average call"),
     (terms(payoff="average call"), "strike (in terms) is blank"),
-    (terms(payoff="spot put", strike=99, multiplier=0.9), "no average to multiply"),
+    (terms(payoff="spot put", strike=99, multiplier=0.9), "a spot put has no average"),
+    (terms(payoff="spot call", strike=99, spread=1), "a spot call has no average"),
+    (terms(strike=100), "a call is struck at the average"),
     (terms(window=2.5), "window (row 3, column 2 of terms) is 2.5"),
     (terms(window=0), "it must be at least 1"),
     (terms(window=2**32 + 5), "too large"),

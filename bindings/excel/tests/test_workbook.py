@@ -6,10 +6,14 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from excel import OMITTED, Error, WholeColumns
+from excel import OMITTED, Error, WholeColumns, transposed
 from linux import close_to, figures, make
 from openpyxl.formula.tokenizer import Token, Tokenizer
 from trades import years
+
+
+def times(value, factor):
+    return [times(part, factor) for part in value] if isinstance(value, list) else value * factor
 
 
 class Calculator:
@@ -40,7 +44,7 @@ class Calculator:
         while tokens and tokens[0].value == operators[0]:
             tokens.pop(0)
             other = self.expression(tokens, sheet, operators[1:])
-            value = value + other if operators[0] == "+" else value * other
+            value = value + other if operators[0] == "+" else times(value, other)
         return value
 
     def operand(self, tokens, sheet):
@@ -51,7 +55,7 @@ class Calculator:
             arguments = [self.expression(tokens, sheet)]
             while tokens.pop(0).subtype != Token.CLOSE:
                 arguments.append(self.expression(tokens, sheet))
-            return self.function(token.value[:-1], arguments)
+            return arguments if token.type == Token.ARRAY else self.function(token.value[:-1], arguments)
         if token.type == Token.OP_PRE:
             return -self.operand(tokens, sheet)
         if token.subtype == Token.RANGE:
@@ -71,6 +75,9 @@ class Calculator:
     def function(self, name, arguments):
         built_in = {
             "": lambda value: value,
+            "CHOOSE": lambda picks, *ranges: transposed(
+                [[cell for (cell,) in ranges[int(pick) - 1]] for pick in picks]
+            ),
             "IF": lambda test, yes, no: yes if test else no,
             "ISERROR": lambda value: isinstance(value, Error),
             "VLOOKUP": lambda label, rows, *_: dict(rows)[label],
@@ -107,12 +114,10 @@ def test_the_live_trade_and_its_ladder_have_the_linux_prices(calculator):
     days = [day for day in range(46) if (when := today + timedelta(day)).weekday() < 5 and when not in holidays]
     history = [cell.value for cell in live["H"][4:] if cell.value][::-1]
     contract = make("contract", "new", years(days), 10, past_fixings=history)
-    curves = {
-        "forward_curve": (years([17, 31, 45]), [3.58, 3.52, 3.41]),
-        "discount_curve": (years([31, 90]), [0.9966, 0.9903]),
-    }
-    for spot, cell in (3.55, live["B22"]), (3.55 * 0.9, ladder["C5"]), (3.55 * 1.1, ladder["C15"]):
-        model = make("model", "clewlow_strickland", spot, 0.0, 5.0, 0.6, **curves)
+    discount = years([31, 90]), [0.9966, 0.9903]
+    for move, cell in (1, live["B22"]), (0.9, ladder["C5"]), (1.1, ladder["C15"]):
+        curves = {"forward_curve": (years([17, 31, 45]), times([3.58, 3.52, 3.41], move)), "discount_curve": discount}
+        model = make("model", "clewlow_strickland", 3.55 * move, 0.0, 5.0, 0.6, **curves)
         assert calculator.cell(cell) == close_to(figures(model, contract)["price"])
 
 
