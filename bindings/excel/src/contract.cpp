@@ -48,6 +48,19 @@ void set_past_fixings(mavopt_contract *contract, const std::vector<Cell> &cells)
     check_array(mavopt_contract_set_past_fixings(contract, prices.data(), prices.size()), cells, "past_fixings");
 }
 
+// A date is a number, so dates would pass for prices: one beside its price, or a run of them a few days apart.
+bool looks_dated(const std::vector<Cell> &cells) {
+    if (cells.size() < 2 || !cells[0].is_date()) {
+        return false;
+    }
+    const auto is_no_next_day = [](const Cell &a, const Cell &b) {
+        const double gap = b.is_date() ? std::abs(b.number() - a.number()) : 0;
+        return gap < 1 || gap > 5 || gap != std::floor(gap);
+    };
+    return (cells.size() == 2 && !cells[1].is_date()) ||
+           std::adjacent_find(cells.begin(), cells.end(), is_no_next_day) == cells.end();
+}
+
 Handle<mavopt_contract> make_uniform(const Block &terms, const Range &past_fixings, const Calendar &calendar) {
     for (const Range *dates : {&calendar.holidays, &calendar.fixing_dates, &calendar.exercise_dates}) {
         if (!dates->is_empty()) {
@@ -61,14 +74,15 @@ Handle<mavopt_contract> make_uniform(const Block &terms, const Range &past_fixin
         check(mavopt_contract_set_exercise_times(contract.get(), &maturity, 1));
     }
     const auto cells = read_undated(past_fixings);
-    if (!cells) {
-        past_fixings.refuse_shape("uniform terms have no dates, so it must be one row or column, oldest first");
+    if (!cells || looks_dated(*cells)) {
+        past_fixings.refuse_shape(
+            "uniform terms have no dates, so it must be prices alone, in one row or column, oldest first");
     }
     set_past_fixings(contract.get(), *cells);
     return contract;
 }
 
-// A date is a number, so a column of dates whose prices are missing would pass for prices.
+// With a valuation date, one cell is enough to raise that doubt.
 bool is_near(const Cell &cell, Date today) {
     return cell.is_date() && std::abs(cell.date() - today) <= 31 &&
            (!std::holds_alternative<double>(cell.value()) || cell.number() == std::floor(cell.number()));

@@ -17,10 +17,11 @@ def dist():
 
 
 @pytest.fixture(scope="session")
-def wine_environment():
+def wine_environment(tmp_path_factory):
     """A Windows of our own, with no display."""
+    prefix = tmp_path_factory.mktemp("wine")
     environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"} | {
-        "WINEPREFIX": str(BUILD / "wine"),
+        "WINEPREFIX": str(prefix),
         "WINEDEBUG": "-all",
         "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe,winedbg.exe=",
         "LC_ALL": "C.UTF-8",
@@ -29,7 +30,8 @@ def wine_environment():
     for command in [WINE, *driver], [WINE + "server", "--wait"]:
         subprocess.run(command, env=environment, check=True, timeout=600, stdout=subprocess.DEVNULL)
     yield environment
-    subprocess.run([WINE + "server", "--kill"], env=environment, check=False, timeout=60)
+    subprocess.run([WINE + "server", "--wait"], env=environment, check=True, timeout=600)
+    shutil.rmtree(prefix)
 
 
 @pytest.fixture(scope="session")

@@ -25,7 +25,9 @@ def test_open_close_and_open_again(host, clean_price):
     for _ in range(3):
         assert host.send("xlAutoOpen") == 1
         assert host.send("functions") == registered
-        assert host.recalculate([host.formula("MAV.VALUE", **LIVE)] * 2, threads=2) == [clean_price] * 2
+        formulas = [host.formula("MAV.VALUE", **LIVE), host.formula("MAV.VALUE")]
+        for threads in 0, 2:
+            assert host.recalculate(formulas, threads) == [clean_price, Error.VALUE]
         assert host.send("xlAutoRemove") == host.send("xlAutoClose") == 1
         host.send("unload")
         counts = host.send("counts")

@@ -139,6 +139,14 @@ def test_uniform_terms_with_past_fixings_a_lag_and_one_exercise(excel):
     assert excel("MAV.VALUE", 100, LIVE["model"], uniform, past_fixings=[PRICES]) == close_to(expected)
 
 
+def test_uniform_terms_take_prices_the_size_of_dates(excel):
+    prices = [46010, 46012, 45870]
+    contract = make("contract", "uniform", 0.1, 10, 4, payoff=(0.0, 1.0, 0.0), past_fixings=prices)
+    uniform = excel("MAV.UNIFORM", 0.1, 10, 4, "average call", 0)
+    shown = excel("MAV.VALUE", 100, LIVE["model"], uniform, past_fixings=[prices])
+    assert shown == close_to(figures(black_scholes(), contract)["price"])
+
+
 def test_a_valuation_on_a_saturday_has_no_fixing_and_no_exercise(excel):
     history = HISTORY + curve([0, 1, 2], [100.5, -3.0, 104.0])
     arguments = LIVE | {"valuation_date": date(2027, 1, 9), "past_fixings": history, "forward_curve": OMITTED}

@@ -179,6 +179,7 @@ def test_a_doubtful_date_is_refused_even_where_a_header_could_be(excel, text):
     assert read_dates(excel, [text, TODAY]) == Error.VALUE
 
 
+UNIFORM = block(maturity=1, fixings=9, window=3)
 BAD_INPUT = [
     ({"past_fixings": with_cell(column(PRICES), 4, None)}, "row 4, column 1 of past_fixings is blank"),
     ({"past_fixings": with_cell(column(PRICES), 2, "")}, "row 2, column 1 of past_fixings is blank"),
@@ -250,8 +251,11 @@ BAD_INPUT = [
     ({"exercise_dates": [[TODAY, date(2027, 1, 9)]]}, "row 1, column 2 of exercise_dates is 46396; 2027-01-09 is not"),
     ({"exercise_dates": date(2026, 12, 31)}, "it fills on 2027-01-04"),
     ({"fixing_dates": column([TODAY, TODAY])}, "2027-01-06 is also in row 1, column 1 of fixing_dates"),
-    ({"terms": block(maturity=1, fixings=9, window=3)}, "holidays is given, but uniform terms have no dates"),
-    ({"terms": block(maturity=1, fixings=9, window=3), "holidays": None}, "one row or column, oldest first"),
+    ({"terms": UNIFORM}, "holidays is given, but uniform terms have no dates"),
+    *(
+        ({"terms": UNIFORM, "holidays": None, "past_fixings": dated}, "prices alone")
+        for dated in (HISTORY, HISTORY[-1:], [[day] for day, _ in HISTORY])
+    ),
     ({"engine": block(engine="GPR-GHQ", paths=1000)}, 'row 2, column 1 of engine is "paths"'),
 ]
 REFUSED = [
