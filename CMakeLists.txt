@@ -38,5 +38,5 @@ target_link_libraries(mavopt::static INTERFACE ${system_libraries})
 
 foreach(target mavopt::mavopt mavopt::static)
     add_dependencies(${target} mavopt_libraries)
-    target_include_directories(${target} INTERFACE include bindings/cpp/include)
+    target_include_directories(${target} INTERFACE include bindings/cpp/include bindings/quantlib/include)
 endforeach()

@@ -30,6 +30,9 @@ fill() {
 
 put 644 "$here/../../include/mavopt.h" "$include/mavopt.h"
 put 644 "$here/../cpp/include/mavopt.hpp" "$include/mavopt.hpp"
+for header in quantlib quantlib/option quantlib/engine; do
+    put 644 "$here/../quantlib/include/mavopt/$header.hpp" "$include/mavopt/$header.hpp"
+done
 put 644 "$folder/libmavopt.a" "$lib/libmavopt.a"
 put 755 "$folder/$soname" "$lib/libmavopt.so.$VERSION"
 ln -sfn "libmavopt.so.$VERSION" "$lib/$soname"

@@ -1,0 +1,208 @@
+// What the engines of every model share.
+
+#ifndef MAVOPT_QUANTLIB_ENGINE_HPP
+#define MAVOPT_QUANTLIB_ENGINE_HPP
+
+#include <cmath>
+
+#include <ql/quote.hpp>
+#include <ql/termstructures/yieldtermstructure.hpp>
+
+#include <mavopt/quantlib/option.hpp>
+
+namespace mavopt::quantlib {
+
+/// Turns dates, fixings and term structures into a Contract and a Model. A derived engine adds the dynamics.
+///
+/// Term structures are read by date, so each keeps its own day count. Time runs by that of the risk-free curve.
+class MovingAverageEngine : public ql::GenericEngine<MovingAverageOption::arguments, MovingAverageOption::results> {
+public:
+    void calculate() const override {
+        const ql::Date today = ql::Settings::instance().evaluationDate();
+        const auto &dates = arguments_.fixingDates;
+        // Once today's fixing is in the index it is history, and no longer moves with the spot.
+        const bool fixedToday = arguments_.index->timeSeries()[today] != ql::Null<ql::Real>() ||
+                                ql::Settings::instance().enforcesTodaysHistoricFixings();
+        const auto next = static_cast<ql::Size>(
+            std::lower_bound(dates.begin(), dates.end(), fixedToday ? today + 1 : today) - dates.begin());
+
+        results_.valuationDate = today;
+        results_.value = 0.0;
+        results_.additionalResults["holdValue"] = 0.0;
+        results_.risk = [] { return detail::Risk{}; };
+        if (next <= arguments_.exercises.back())
+            priceFrom(next, today);
+        if (next > 0 && dates[next - 1] == today &&
+            std::binary_search(arguments_.exercises.begin(), arguments_.exercises.end(), next - 1))
+            allowExerciseAt(next - 1);
+    }
+
+protected:
+    MovingAverageEngine(ql::Handle<ql::Quote> spot, ql::Handle<ql::YieldTermStructure> dividendYield,
+                        ql::Handle<ql::YieldTermStructure> riskFreeRate, Pricer pricer)
+        : spot_(std::move(spot)), dividendYield_(std::move(dividendYield)), riskFreeRate_(std::move(riskFreeRate)),
+          pricer_(std::make_shared<const Pricer>(std::move(pricer))) {
+        registerWith(spot_);
+        registerWith(dividendYield_);
+        registerWith(riskFreeRate_);
+    }
+
+    /// The dates after today at which the term structures are read.
+    struct Grid {
+        std::vector<ql::Date> dates;
+        std::vector<double> times, forwards;
+    };
+
+    /// The model's rate and dividend yield do not matter: its discount and forward curves are set afterwards.
+    virtual Model dynamics(ql::Real spot, const Grid &grid) const = 0;
+
+    template <class Curve> static void requireCurrent(const ql::Handle<Curve> &curve, const char *name) {
+        const ql::Date today = ql::Settings::instance().evaluationDate();
+        QL_REQUIRE(curve->referenceDate() == today,
+                   "the " << name << " curve starts on " << ql::io::iso_date(curve->referenceDate())
+                          << ", not on the evaluation date, " << ql::io::iso_date(today));
+    }
+
+private:
+    std::vector<double> history(ql::Size from, ql::Size to) const {
+        const auto &series = arguments_.index->timeSeries();
+        std::vector<double> prices;
+        for (ql::Size i = from; i < to; ++i) {
+            const ql::Date date = arguments_.fixingDates[i];
+            prices.push_back(series[date]);
+            QL_REQUIRE(prices.back() != ql::Null<ql::Real>(),
+                       "missing " << arguments_.index->name() << " fixing for " << ql::io::iso_date(date));
+        }
+        return prices;
+    }
+
+    ql::Size windowStart(ql::Size exercise) const { return exercise + 1 - arguments_.lag - arguments_.window; }
+
+    /// The trade from its fixing `next` on. Only the past fixings that a window still holds are asked for.
+    Contract contractFrom(ql::Size next, const ql::Date &today) const {
+        const auto &exercises = arguments_.exercises;
+        std::vector<double> times, exerciseTimes;
+        ql::Date previous = today;
+        for (ql::Size i = next; i <= exercises.back(); ++i) {
+            const ql::Date date = arguments_.fixingDates[i];
+            times.push_back(time(date));
+            QL_REQUIRE(date == today || times.back() > time(previous),
+                       riskFreeRate_->dayCounter().name()
+                           << " puts no time between " << ql::io::iso_date(previous) << " and the fixing on "
+                           << ql::io::iso_date(date) << "; give the risk-free curve an actual day count");
+            previous = date;
+        }
+        const auto first = std::lower_bound(exercises.begin(), exercises.end(), next);
+        for (auto exercise = first; exercise != exercises.end(); ++exercise)
+            exerciseTimes.push_back(times[*exercise - next]);
+
+        Contract contract(times, arguments_.window);
+        contract.set_payoff(arguments_.payoff);
+        contract.set_lag(arguments_.lag);
+        contract.set_exercise_times(exerciseTimes);
+        contract.set_past_fixings(history(windowStart(*first), next));
+        return contract;
+    }
+
+    double time(const ql::Date &date) const { return riskFreeRate_->timeFromReference(date); }
+
+    /// Each fixing to come, and tomorrow, so that theta sees the short end of each curve.
+    Grid gridFrom(const ql::Date &today) const {
+        Grid grid;
+        const auto add = [&](const ql::Date &date) {
+            grid.dates.push_back(date);
+            grid.times.push_back(time(date));
+            grid.forwards.push_back(spot_->value() * dividendYield_->discount(date) / riskFreeRate_->discount(date));
+        };
+        for (ql::Size i = 0; i <= arguments_.exercises.back(); ++i) {
+            const ql::Date date = arguments_.fixingDates[i];
+            if (grid.dates.empty() && date > today && 0.0 < time(today + 1) && time(today + 1) < time(date))
+                add(today + 1);
+            if (date > today)
+                add(date);
+        }
+        return grid;
+    }
+
+    /// Greeks cost more with each pillar of the forward curve, so those that interpolation gives back are left out.
+    static Grid corners(double spot, const Grid &grid) {
+        const auto growth = [&](ql::Size i) {
+            return std::log(grid.forwards[i] / (i ? grid.forwards[i - 1] : spot)) /
+                   (grid.times[i] - (i ? grid.times[i - 1] : 0.0));
+        };
+        Grid kept;
+        for (ql::Size i = 0; i < grid.times.size(); ++i)
+            if (i + 1 == grid.times.size() || !(std::fabs(growth(i + 1) - growth(i)) < 1e-10)) {
+                kept.times.push_back(grid.times[i]);
+                kept.forwards.push_back(grid.forwards[i]);
+            }
+        return kept;
+    }
+
+    void priceFrom(ql::Size next, const ql::Date &today) const {
+        requireCurrent(riskFreeRate_, "risk-free");
+        requireCurrent(dividendYield_, "dividend");
+        const auto contract = std::make_shared<const Contract>(contractFrom(next, today));
+        const Grid grid = gridFrom(today), pillars = corners(spot_->value(), grid);
+        const auto model = std::make_shared<Model>(dynamics(spot_->value(), grid));
+        if (!grid.dates.empty()) {
+            std::vector<double> discounts;
+            for (const ql::Date &date : grid.dates)
+                discounts.push_back(riskFreeRate_->discount(date));
+            model->set_discount_curve(grid.times, discounts);
+            model->set_forward_curve(pillars.times, pillars.forwards);
+        }
+        report(pricer_->price(*model, *contract));
+
+        results_.risk = [pricer = pricer_, model, contract, pillars] {
+            const Result result = pricer->greeks(*model, *contract);
+            detail::Risk risk{result.greeks()};
+            // The library's rho holds the forwards. A shift s of either yield moves each forward by F t s.
+            const std::vector<double> deltas = result.pillar_deltas();
+            for (ql::Size i = 0; i < deltas.size(); ++i)
+                risk.dividendRho -= deltas[i] * pillars.forwards[i] * pillars.times[i];
+            risk.greeks.rho -= risk.dividendRho;
+            return risk;
+        };
+    }
+
+    void report(const Result &result) const {
+        results_.value = result.price();
+        if (result.has(MAVOPT_FIGURE_STANDARD_ERROR))
+            results_.errorEstimate = result.standard_error();
+        const std::pair<const char *, std::int32_t> figures[] = {
+            {"holdValue", MAVOPT_FIGURE_HOLD_VALUE},      {"exerciseValue", MAVOPT_FIGURE_EXERCISE_VALUE},
+            {"lowerBound", MAVOPT_FIGURE_LOWER_BOUND},    {"lowerBoundError", MAVOPT_FIGURE_LOWER_BOUND_ERROR},
+            {"upperBound", MAVOPT_FIGURE_UPPER_BOUND},    {"upperBoundError", MAVOPT_FIGURE_UPPER_BOUND_ERROR},
+            {"toleranceMet", MAVOPT_FIGURE_TOLERANCE_MET}};
+        for (const auto &[name, figure] : figures)
+            if (result.has(figure))
+                results_.additionalResults[name] = result.figure(figure);
+    }
+
+    /// Today's exercise when its fixing is known. It pays a known amount, which has no Greeks.
+    void allowExerciseAt(ql::Size fixing) const {
+        const auto window = history(windowStart(fixing), fixing + 1 - arguments_.lag);
+        const double average = std::accumulate(window.begin(), window.end(), 0.0) / static_cast<double>(window.size());
+        const Payoff &payoff = arguments_.payoff;
+        const double gain =
+            payoff.spot_weight * history(fixing, fixing + 1)[0] + payoff.average_weight * average + payoff.cash;
+        QL_REQUIRE(std::isfinite(gain), "today's exercise value is " << gain << "; check the payoff and the fixings");
+        results_.additionalResults["exerciseValue"] = std::max(gain, 0.0);
+        if (gain <= results_.value)
+            return;
+        results_.value = gain;
+        results_.risk = [] { return detail::Risk{}; };
+        // Bounds on holding on say nothing of this value.
+        for (const char *name : {"lowerBound", "lowerBoundError", "upperBound", "upperBoundError"})
+            results_.additionalResults.erase(name);
+    }
+
+    ql::Handle<ql::Quote> spot_;
+    ql::Handle<ql::YieldTermStructure> dividendYield_, riskFreeRate_;
+    std::shared_ptr<const Pricer> pricer_;
+};
+
+} // namespace mavopt::quantlib
+
+#endif // MAVOPT_QUANTLIB_ENGINE_HPP
