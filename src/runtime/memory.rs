@@ -12,6 +12,9 @@ use crate::error::{Error, ErrorKind, Result, fail};
 /// Room for what is allocated before a need is known, on top of what is asked for. The longest schedule is the most.
 pub(super) const MARGIN: u64 = 4 << 20;
 
+/// The largest trial allocation that stands for several real ones.
+const BLOCK: u64 = 1 << 30;
+
 /// The bytes in a unit of [`RESERVED`].
 const UNIT: u64 = 1 << 16;
 
@@ -55,16 +58,11 @@ impl Budget {
             .released
             .wait_while(in_use, |used| *used > limit - bytes)
             .unwrap_or_else(PoisonError::into_inner);
-        // Another call may reserve meanwhile. Then the probe is repeated, unless it already covered as much.
-        let mut covered = None;
-        let share = RESERVED.take(|others| {
-            if covered < Some(others) {
-                is_available(bytes.saturating_add(MARGIN), others * UNIT).then_some(())?;
-                covered = Some(others);
-            }
-            Some(bytes.div_ceil(UNIT))
-        });
-        let _of_process = share.ok_or_else(exhausted)?;
+        // An absurd need must not count against the other calls, even for a moment.
+        if bytes > BLOCK && room_under_caps().is_none() && !can_hold(bytes, 0) {
+            return Err(exhausted());
+        }
+        let _of_process = claim(bytes)?;
         *in_use += bytes;
         Ok(Reservation { budget: self, bytes, _of_process })
     }
@@ -88,21 +86,28 @@ pub fn exhausted() -> Error {
 
 /// Checks that the system can supply this much now, without touching it.
 pub fn probe(bytes: u64) -> Result<()> {
-    // A small amount comes out of the margin that the running calls have left.
-    let others = if bytes < MARGIN / 16 { 0 } else { RESERVED.total() * UNIT };
-    is_available(MARGIN, bytes.saturating_add(others)).then_some(()).ok_or_else(exhausted)
+    claim(bytes).map(drop)
 }
 
-/// A trial allocation takes the memory for a moment. Near a cap, that could make a running call's own
-/// allocation fail, so there the kernel's figures decide.
-fn is_available(whole: u64, rest: u64) -> bool {
-    let bytes = whole.saturating_add(rest);
-    match room_under_caps() {
-        // The kernel's figures leave out what is free within the heap, which only a trial finds.
-        Some(room) if room < bytes => RESERVED.total() == 0 && can_hold(whole, rest),
-        Some(room) if room / 16 < bytes => true,
-        _ => can_hold(whole, rest),
-    }
+/// Counts the bytes first and checks afterwards, so that of two calls at once, the later sees the earlier.
+fn claim(bytes: u64) -> Result<Share> {
+    let mut others = 0;
+    let share = RESERVED.take(|total| {
+        others = total * UNIT;
+        Some(bytes / UNIT + 1)
+    });
+    let share = share.ok_or_else(exhausted)?;
+    // A small amount comes out of the margin that the running calls have left.
+    let rest = bytes + if bytes < MARGIN / 16 { 0 } else { others };
+    // A trial allocation takes the memory for a moment. Near a cap, that could make another call's own
+    // allocation fail, so there the kernel's figures decide.
+    let available = match room_under_caps() {
+        // They leave out what is free within the heap, which only a trial finds.
+        Some(room) if room < MARGIN + rest => others == 0 && can_hold(MARGIN, rest),
+        Some(room) if room / 16 < MARGIN + rest => true,
+        _ => can_hold(MARGIN, rest),
+    };
+    if available { Ok(share) } else { Err(exhausted()) }
 }
 
 /// The bytes left under Linux's caps on address space and data, if either is set. This allocates nothing.
@@ -139,7 +144,6 @@ fn numbers_in(path: &str, labels: [&str; 2]) -> [Option<u64>; 2] {
 /// Whether `whole` bytes can be had in one block, and `rest` beside them in several. Linux refuses a block
 /// larger than the machine's memory. That rightly stops one call, but not a sum of upper bounds for many.
 fn can_hold(whole: u64, rest: u64) -> bool {
-    const BLOCK: u64 = 1 << 30;
     let joined = rest.min(BLOCK.saturating_sub(whole));
     let mut trial = Vec::<u8>::new();
     let held = usize::try_from(whole + joined)

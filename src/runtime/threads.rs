@@ -196,28 +196,16 @@ impl Tally {
         Self(AtomicU64::new(0))
     }
 
-    pub fn total(&self) -> u64 {
-        match self.0.load(Relaxed) {
-            // The usual case needs no system call.
-            word if word as u32 == 0 => 0,
-            word => total_for(std::process::id(), word),
-        }
-    }
-
     /// Adds the amount that `choose` gives for the present total. It is asked again if that changes meanwhile.
     pub fn take(&'static self, mut choose: impl FnMut(u64) -> Option<u64>) -> Option<Share> {
         let (process, mut amount) = (std::process::id(), 0);
-        let add = |word| {
-            let total = total_for(process, word);
-            amount = u32::try_from(choose(total)?).ok()?;
-            Some(u64::from(process) << 32 | u64::from(amount.checked_add(total as u32)?))
+        let add = |word: u64| {
+            let total = if word >> 32 == u64::from(process) { word as u32 } else { 0 };
+            amount = u32::try_from(choose(total.into())?).ok()?;
+            Some(u64::from(process) << 32 | u64::from(amount.checked_add(total)?))
         };
         self.0.fetch_update(Relaxed, Relaxed, add).ok().map(|_| Share(self, amount))
     }
-}
-
-fn total_for(process: u32, word: u64) -> u64 {
-    if word >> 32 == u64::from(process) { u64::from(word as u32) } else { 0 }
 }
 
 impl Share {
