@@ -42,10 +42,11 @@ $(XLL_DIST)/mavopt.h: include/mavopt.h | $(XLL_DIST)
 $(XLL_DIST)/example.xlsx: bindings/excel/example_workbook.py | $(XLL_DIST)
 	$(PYTHON) $< $@
 
-$(XLL_BUILD)/host.exe: $(wildcard bindings/excel/tests/host/*.?pp) bindings/excel/src/xlcall.hpp | $(XLL_BUILD)
+$(XLL_BUILD)/host.exe: $(wildcard bindings/excel/tests/host/*) bindings/excel/src/xlcall.hpp | $(XLL_BUILD)
 	$(XLL_CXX) -O1 -static -municode $(filter %.cpp,$^) -o $@
 
-$(XLL_BUILD)/dll_prices.exe: bindings/excel/tests/dll_prices.c $(XLL_DIST)/mavopt.h $(WINDOWS_DLL) | $(XLL_BUILD)
+$(XLL_BUILD)/dll_prices.exe: bindings/excel/tests/dll_prices.c bindings/excel/tests/host/count_threads.h \
+    $(XLL_DIST)/mavopt.h $(WINDOWS_DLL) | $(XLL_BUILD)
 	$(MINGW)gcc -std=c11 $(WARNINGS) -I$(XLL_DIST) $< -o $@ $(XLL_DIST)/libmavopt.dll.a
 
 $(XLL_BUILD)/bcryptprimitives.dll: bindings/excel/tests/bcryptprimitives.c | $(XLL_BUILD)

@@ -56,7 +56,8 @@ def test_the_dll_gives_the_linux_price_on_one_thread_and_two(dll_prices, engine)
     model, contract = make("model", "black_scholes", 100.0, 0.05, 0.0, 0.3), make("contract", "uniform", 0.4, 100, 20)
     assert float(serial[0]) == close_to(figures(model, contract, make("pricer", engine))["price"])
     assert threaded[0] == serial[0]
-    assert (int(serial[1]), int(threaded[1])) == (1, 3 if len(os.sched_getaffinity(0)) > 1 else 1)
+    workers = "2" if len(os.sched_getaffinity(0)) > 1 else "0"
+    assert (serial[1:], threaded[1:]) == (["0", "0"], [workers, workers])
 
 
 def test_the_manual_lists_each_function_with_its_arguments(excel):

@@ -22,7 +22,7 @@ def host(start_excel):
 
 def test_open_close_and_open_again(host, clean_price):
     registered = host.functions
-    for _ in range(3):
+    for rounds in 1, 2, 3:
         assert host.send("xlAutoOpen") == 1
         assert host.send("functions") == registered
         formulas = [host.formula("MAV.VALUE", **LIVE), host.formula("MAV.VALUE")]
@@ -31,7 +31,8 @@ def test_open_close_and_open_again(host, clean_price):
         assert host.send("xlAutoRemove") == host.send("xlAutoClose") == 1
         host.send("unload")
         counts = host.send("counts")
-        assert (counts["names"], counts["loaded"], counts["threads"]) == (0, 0, 1)
+        assert counts["names"] == counts["loaded"] == 0
+        assert counts["threads_started"] == counts["threads_ended"] == 2 * rounds
         host.open()
 
 
@@ -82,10 +83,9 @@ def test_every_result_is_freed_and_nothing_is_left_on_the_heap(host):
 
 @pytest.mark.parametrize("engine", ["GPR-GHQ", "Longstaff-Schwartz", "binomial chain"])
 def test_no_thread_is_started(host, engine):
-    host.send("watch_threads", 1)
     price = host("MAV.VALUE", 100, LIVE["model"], block(maturity=0.4, fixings=100, window=20), engine)
     assert isinstance(price, float)
-    assert host.send("counts")["most_threads"] == 1
+    assert host.send("counts")["threads_started"] == 0
 
 
 def test_escape_stops_a_calculation_and_the_next_one_runs(host, clean_price):

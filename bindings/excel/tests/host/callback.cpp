@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cwctype>
 
-#include "count_threads.h"
 #include "host.hpp"
 
 namespace {
@@ -100,9 +99,6 @@ void take_back(const Arguments &arguments) {
 
 xl::Oper poll_escape(const Arguments &arguments) {
     require(arguments.empty() || arguments[0]->integer, "a thread-safe function does not clear the break");
-    if (excel.watches_threads) {
-        excel.most_threads = std::max<int>(excel.most_threads, count_threads());
-    }
     return boolean(++excel.polls >= excel.escape_at && excel.escape_at > 0);
 }
 

@@ -1,18 +1,17 @@
+/* Windows reports each thread's start and end here, so even the briefest is counted. Include once in a program. */
 #pragma once
 
 #include <windows.h>
 
-#include <tlhelp32.h>
+/* Neither counts the main thread. */
+static volatile LONG threads_started, threads_ended;
 
-/* The threads of this process. */
-static inline int count_threads(void) {
-    const HANDLE snapshot = CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0);
-    THREADENTRY32 thread;
-    int count = 0;
-    thread.dwSize = sizeof thread;
-    for (BOOL more = Thread32First(snapshot, &thread); more; more = Thread32Next(snapshot, &thread)) {
-        count += thread.th32OwnerProcessID == GetCurrentProcessId();
+static void NTAPI count_thread(void *module, DWORD event, void *reserved) {
+    (void)module;
+    (void)reserved;
+    if (event == DLL_THREAD_ATTACH || event == DLL_THREAD_DETACH) {
+        InterlockedIncrement(event == DLL_THREAD_ATTACH ? &threads_started : &threads_ended);
     }
-    CloseHandle(snapshot);
-    return count;
 }
+
+__attribute__((section(".CRT$XLB"), used)) static const PIMAGE_TLS_CALLBACK thread_counter = count_thread;

@@ -30,10 +30,9 @@ struct State {
     // Registering a function also defines a hidden name.
     std::map<std::wstring, double> names;
     std::vector<wchar_t *> lent_text;
-    std::atomic<int> results{0}, results_freed{0}, polls{0}, most_threads{0};
+    std::atomic<int> results{0}, results_freed{0}, polls{0};
     // Esc is down from this poll on. 0 is never.
     int escape_at = 0;
-    bool watches_threads = false;
 };
 extern State excel;
 

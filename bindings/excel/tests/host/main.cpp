@@ -153,8 +153,8 @@ int count_heap_blocks() {
 std::string counts() {
     const std::pair<const char *, int> all[] = {
         {"results", excel.results},           {"results_freed", excel.results_freed},
-        {"polls", excel.polls.exchange(0)},   {"most_threads", excel.most_threads.exchange(0)},
-        {"threads", count_threads()},         {"names", static_cast<int>(excel.names.size())},
+        {"polls", excel.polls.exchange(0)},   {"threads_started", threads_started},
+        {"threads_ended", threads_ended},     {"names", static_cast<int>(excel.names.size())},
         {"heap_blocks", count_heap_blocks()}, {"loaded", GetModuleHandleW(excel.path.c_str()) != nullptr}};
     std::string json;
     for (const auto &[name, count] : all) {
@@ -194,8 +194,6 @@ void change_state(const std::string &command) {
     } else if (command == "escape_at") {
         excel.polls = 0;
         excel.escape_at = read_integer();
-    } else if (command == "watch_threads") {
-        excel.watches_threads = read_integer();
     } else if (command == "decimal_mark") {
         require(SetLocaleInfoW(LOCALE_USER_DEFAULT, LOCALE_SDECIMAL, read_text().c_str()), "the locale can be set");
     } else {
