@@ -79,24 +79,24 @@ std::size_t find_prices(const Table &table, std::size_t dates, const std::string
         return headed[0];
     const auto priced =
         std::find_if(table.rows.begin(), table.rows.end(), [](const Row &row) { return filled_cells(row) > 1; });
-    const Row &model = !table.header.cells.empty()  ? table.header
-                       : priced != table.rows.end() ? *priced
-                                                    : table.rows[0];
+    const Row &sample = !table.header.cells.empty()  ? table.header
+                        : priced != table.rows.end() ? *priced
+                                                     : table.rows[0];
     std::vector<std::size_t> others;
     std::string choices;
-    for (std::size_t column = 0; column < model.cells.size(); ++column) {
-        if (column == dates || model.cells[column].empty())
+    for (std::size_t column = 0; column < sample.cells.size(); ++column) {
+        if (column == dates || sample.cells[column].empty())
             continue;
         if (wanted == std::to_string(column + 1))
             return column;
         others.push_back(column);
-        choices += (choices.empty() ? "" : ", ") + std::to_string(column + 1) + " for " + quote(model.cells[column]);
+        choices += (choices.empty() ? "" : ", ") + std::to_string(column + 1) + " for " + quote(sample.cells[column]);
     }
     if (others.empty())
-        throw LineError(model.line, "there is no column of prices");
+        throw LineError(sample.line, "there is no column of prices");
     if (wanted.empty() && others.size() == 1)
         return others[0];
-    throw LineError(model.line,
+    throw LineError(sample.line,
                     (wanted.empty() ? "several columns may hold the price" : "no one column is " + quote(wanted)) +
                         "; give --column " + choices);
 }

@@ -2,6 +2,7 @@
 #include "mark.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <iomanip>
 
 #include "progress_bar.hpp"
@@ -57,7 +58,7 @@ template <class T> void print(std::ostream &out, const T &cell) { out << ' ' << 
 void print_figures(std::ostream &out, const mavopt::Result &result, bool last_day) {
     const mavopt::Greeks greeks = result.greeks();
     for (const double figure : {result.price(), greeks.delta, greeks.gamma, greeks.vega, greeks.rho, greeks.theta})
-        print(out, figure);
+        print(out, std::fabs(figure) < 0.00005 ? 0.0 : figure); // Or it would print as -0.0000.
     if (result.can_exercise()) {
         print(out, result.exercise_value());
         print(out, result.should_exercise() ? "exercise" : last_day ? "lapse" : "hold");

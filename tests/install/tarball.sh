@@ -34,6 +34,12 @@ names_no_folder() {
     if readelf --dynamic "$lib/libmavopt.so" | grep -E 'RPATH|RUNPATH|TEXTREL'; then return 1; fi
 }
 
+has_every_header() {
+    mkdir headers
+    cp -r "$root"/include/* "$root"/bindings/{cpp,quantlib}/include/* headers
+    diff -r headers "$prefix/include"
+}
+
 rust_probe() { PROBE=$1 rustc --edition 2024 --crate-type staticlib "${@:2}" "$root/tests/install/panic.rs" -o "$1.a"; }
 
 # Link-time optimisation puts the other library's runtime in the same object as its export, so both runtimes are
@@ -55,14 +61,22 @@ inside_a_host_s_shared_library() {
     LD_LIBRARY_PATH=. ./host
 }
 
+# The control: the same link fails with cargo's own archive, so the one above proves something.
+cargo_s_archive_clashes() {
+    refuses "multiple definition" compile_c \
+        "host.c -I'$prefix/include' '$built/libmavopt.a' probe/libmavopt.a other_probe.a -lpthread -ldl -lm"
+}
+
 find_version() { cmake -S consumer -B tarball-build -DWANTED_VERSION="$1"; }
 
 check_tree tarball "$prefix" "$lib"
 check "both libraries export mavopt_* alone" exports_only_mavopt
 check "they import no more than cargo's library" imports_no_more_than_cargo_s_library
 check "both libraries give the bits of cargo's" same_bits_as_cargo_s_library
+check "every header is there" has_every_header
 check "no file names the folder that it was built in" names_no_folder
 check "the archive links beside other Rust libraries" beside_other_rust_libraries
+check "cargo's archive does not" cargo_s_archive_clashes
 check "the archive links into a shared library" inside_a_host_s_shared_library
 check "CMake refuses a request for a later release" refuses "not accepted" find_version 999.0
 check "CMake refuses a range that ends too soon" refuses "not accepted" find_version '0.0.1...<0.1.0'

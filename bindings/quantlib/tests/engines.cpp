@@ -100,6 +100,17 @@ TEST(a_european_put_and_its_greeks_match_the_closed_form) {
     }
 }
 
+TEST(theta_on_a_slope_meets_the_pricing_equation) {
+    Market market;
+    market.slope();
+    const auto option = market.option(Pays::vanilla_put(105), monthly, 1, european(monthly.back()));
+    const auto overnight = [](const auto &curve) { return -365 * std::log(curve->discount(today + 1)); };
+    const Real rate = overnight(market.rates), growth = rate - overnight(market.dividends);
+    const Real variance = 365 * market.volatility->blackVariance(today + 1, 105);
+    CHECK_SHARE(option->theta(),
+                rate * option->NPV() - growth * 100 * option->delta() - 0.5 * variance * 1e4 * option->gamma(), 0.01);
+}
+
 TEST(a_smile_is_read_at_the_strike) {
     Market market;
     Matrix smile(2, 1, 0.2);

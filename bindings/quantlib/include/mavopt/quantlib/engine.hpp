@@ -193,7 +193,9 @@ private:
             return;
         results_.value = gain;
         results_.risk = [] { return detail::Risk{}; };
-        // Bounds on holding on say nothing of this value.
+        // The error and bounds of holding on say nothing of this value.
+        if (results_.errorEstimate != ql::Null<ql::Real>())
+            results_.errorEstimate = 0.0;
         for (const char *name : {"lowerBound", "lowerBoundError", "upperBound", "upperBoundError"})
             results_.additionalResults.erase(name);
     }
