@@ -6,4 +6,5 @@ test-abi: library
 
 # This only adds lines, so it cannot hide a break.
 abi-baseline:
-	CC='$(CC)' tests/abi/declarations.sh include/mavopt.h | LC_ALL=C sort -u -o tests/abi/baseline.txt - tests/abi/baseline.txt
+	CC='$(CC)' tests/abi/declarations.sh include/mavopt.h | \
+		LC_ALL=C sort -u -o tests/abi/baseline.txt - tests/abi/baseline.txt

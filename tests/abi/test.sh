@@ -20,7 +20,8 @@ check "an unedited copy passes" doctored '' ''
 check "new comments and layout pass" doctored 's/Frees a model/Releases a model/; s/, double/,\n\t double/' ''
 check "a later release passes" doctored 's/\(define MAVOPT_VERSION_NUMBER\) .*/\1 999000000/' ''
 check "a new function and constant pass" doctored \
-    's/^void mavopt_model_free.*/&\nvoid mavopt_novelty(void);\n#define MAVOPT_NOVELTY 1/' '1i void mavopt_novelty(void) {}'
+    's/^void mavopt_model_free.*/&\nvoid mavopt_novelty(void);\n#define MAVOPT_NOVELTY 1/' \
+    '1i void mavopt_novelty(void) {}'
 
 breaks "a function removed from both" "$changed void mavopt_model_free" '/^void mavopt_model_free/d' '/model_free/d'
 breaks "a function under #if 0" "$changed void mavopt_model_free" 's/^void mavopt_model_free.*/#if 0\n&\n#endif/' \

@@ -33,6 +33,7 @@ staged_install() {
 check "C++ through FetchContent" cpp_cmake fetched -DMAVOPT_GIT_URL="file://$scratch/origin"
 check "a second build does nothing, and the sources stay clean" left_alone
 check "make install with PREFIX, LIBDIR and DESTDIR" staged_install
-check "make install refuses an empty PREFIX" refuses "PREFIX is empty" make_in_clone install PREFIX= DESTDIR="$scratch/x"
+check "make install refuses an empty PREFIX" refuses "PREFIX is empty" \
+    make_in_clone install PREFIX= DESTDIR="$scratch/x"
 check_tree installed "$scratch/final" "$scratch/final/$multiarch"
 finish

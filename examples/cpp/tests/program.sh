@@ -12,7 +12,7 @@ whole_run() {
 }
 
 newest_first_from_windows() {
-    awk '{ rows[NR] = $0 } END { printf "\357\273\277%s\r\n", rows[1]; for (; NR > 1; NR--) printf "%s\r\n,\r\n", rows[NR] }' \
+    awk 'NR == 1 { printf "\357\273\277%s\r\n", $0; next } { rows = $0 "\r\n,\r\n" rows } END { printf "%s", rows }' \
         $history >"$scratch/saved.csv"
     "$mark" $history --fixings 6 --window 3 >"$scratch/expected"
     "$mark" "$scratch/saved.csv" --fixings 6 --window 3 | diff "$scratch/expected" -
