@@ -22,6 +22,7 @@ pub struct Kernels {
     map: LowerMap,
     /// For each group of centres: the squared length scales, then each mapped coordinate.
     groups: Vec<Group>,
+    count: usize,
 }
 
 /// Scratch space for [`Kernels::sum_over_fan`].
@@ -55,17 +56,19 @@ impl Kernels {
                 );
             }
         }
-        Self { map, groups }
+        Self { map, groups, count }
     }
 
+    /// Unlike `chunks_exact`, this needs no division to start, and it starts once for each point.
     #[inline(always)]
-    fn each_group(&self) -> std::slice::ChunksExact<'_, Group> {
-        self.groups.chunks_exact(self.map.dimension() + 1)
+    fn each_group(&self) -> impl Iterator<Item = &[Group]> {
+        let length = self.map.dimension() + 1;
+        (0..self.count / GROUP).map(move |group| &self.groups[group * length..][..length])
     }
 
     #[inline(always)]
     pub fn count(&self) -> usize {
-        self.each_group().len() * GROUP
+        self.count
     }
 
     /// Writes each kernel's values at a block of points, times their weights, to the leading columns.

@@ -40,6 +40,8 @@ pub struct Design {
     sizes: Sizes,
     shares: Vec<Share>,
     scratch: PerThread<Scratch>,
+    /// For each problem, the mean of the ledgers' misses. Empty until they are complete.
+    corrections: Vec<f64>,
 }
 
 impl Design {
@@ -54,11 +56,14 @@ impl Design {
             }
             Ok(Share { samples, normal: Upper::default() })
         })?;
-        Ok(Self { sizes: plan.sizes, shares, scratch: job.scratch() })
+        Ok(Self { sizes: plan.sizes, shares, scratch: job.scratch(), corrections: Vec::new() })
     }
 
     /// Fits the continuation value at the step that `transition` leaves.
     pub fn regress(&mut self, transition: &Transition, job: Job) -> Result<Fit> {
+        if transition.step + 2 == transition.first_exercise {
+            self.halve();
+        }
         let chart = Chart::new(transition.problems[0], transition.step, self.sizes.partials);
         let map = self.observe(&chart, transition, job)?;
         let points = self.samples().map(|sample| &sample.points);
@@ -78,6 +83,16 @@ impl Design {
         let mut weights = least_squares(normal, nugget);
         weights.iter_mut().for_each(|weights| mean.unstandardise(&mut weights[kernels.count()..]));
         Ok(Fit { chart, kernels, weights })
+    }
+
+    /// Before the first exercise the continuation value has no kink, and half the design fits it as well.
+    fn halve(&mut self) {
+        let kept = self.shares.len().div_ceil(2).max(2);
+        if kept < self.shares.len() {
+            self.close_ledgers();
+            self.shares.truncate(kept);
+            self.sizes = self.sizes.with_points(self.samples().count() * LANES);
+        }
     }
 
     /// Computes the targets, and from their curvature the kernel's coordinates.
@@ -134,6 +149,12 @@ impl Design {
 
     /// Today's hold value in each problem.
     pub fn value_today(&mut self, transition: &Transition, job: Job) -> Result<Vec<f64>> {
+        // Every path starts from today's state, so one block is enough unless the ledgers are still open.
+        if transition.first_exercise > 1 {
+            self.close_ledgers();
+            self.shares.truncate(1);
+            self.shares[0].samples.truncate(1);
+        }
         job.each(&mut self.shares, |_, share| {
             self.scratch.with(|scratch| {
                 share
@@ -143,16 +164,27 @@ impl Design {
             });
             Ok(())
         })?;
-        let paths: f64 = self.samples().map(|sample| sample.typical.sum()).sum();
-        let value = |problem: usize| {
-            let missed: f64 = self
-                .samples()
-                .map(|sample| (sample.ledgers[problem].missed * sample.typical).sum())
-                .sum();
-            // Every path starts from today's state.
-            self.shares[0].samples[0].ledgers[problem].continuation[0] + missed / paths
-        };
-        Ok((0..transition.problems.len()).map(value).collect())
+        self.close_ledgers();
+        let ledgers = &self.shares[0].samples[0].ledgers;
+        Ok(ledgers
+            .iter()
+            .zip(&self.corrections)
+            .map(|(ledger, correction)| ledger.continuation[0] + correction)
+            .collect())
+    }
+
+    /// Takes the mean of the misses, once, while the design is still whole.
+    fn close_ledgers(&mut self) {
+        if self.corrections.is_empty() {
+            let paths: f64 = self.samples().map(|sample| sample.typical.sum()).sum();
+            let missed = |problem: usize| {
+                self.samples()
+                    .map(|sample| (sample.ledgers[problem].missed * sample.typical).sum())
+                    .sum::<f64>()
+                    / paths
+            };
+            self.corrections = (0..self.shares[0].samples[0].ledgers.len()).map(missed).collect();
+        }
     }
 
     fn samples(&self) -> impl Iterator<Item = &Sample> {

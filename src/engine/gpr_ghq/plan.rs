@@ -41,21 +41,11 @@ pub struct Sizes {
 impl GprGhq {
     pub fn sizes(&self, schedule: &Schedule, shape: Shape) -> Sizes {
         let points = self.design_points.unwrap_or_else(|| default_points(schedule, shape));
-        // About 20 points to a kernel at the default. With fewer, the fit follows its outliers.
-        let centres =
-            (96.0 * libm::pow(points as f64 / 2048.0, 0.4)).min(points as f64 / 4.0) as usize;
         // Each coordinate makes the metric noisier; but a summary that leaves nothing out is worth two more.
         let partials = (points.ilog2() as usize).div_ceil(2) + 1 - shape.drivers;
         let whole = (schedule.window + schedule.lag).saturating_sub(2);
         let partials = if whole <= partials + 2 { whole } else { partials };
-        // The targets are quadratures, not samples. But a small design must not be interpolated exactly.
-        let nugget = 1e-11 * libm::pow((512.0 / points as f64).max(1.0), 6.0);
-        Sizes {
-            points,
-            centres: centres.next_multiple_of(GROUP),
-            partials: partials.min(MAX_PARTIALS),
-            nugget,
-        }
+        Sizes::new(points, partials.min(MAX_PARTIALS))
     }
 }
 
@@ -75,6 +65,20 @@ fn default_points(schedule: &Schedule, shape: Shape) -> usize {
 }
 
 impl Sizes {
+    fn new(points: usize, partials: usize) -> Self {
+        // About 20 points to a kernel at the default. With fewer, the fit follows its outliers.
+        let centres =
+            (96.0 * libm::pow(points as f64 / 2048.0, 0.4)).min(points as f64 / 4.0) as usize;
+        // The targets are quadratures, not samples. But a small design must not be interpolated exactly.
+        let nugget = 1e-11 * libm::pow((512.0 / points as f64).max(1.0), 6.0);
+        Self { points, centres: centres.next_multiple_of(GROUP), partials, nugget }
+    }
+
+    /// The sizes for a design cut down to its first `points` points.
+    pub fn with_points(&self, points: usize) -> Self {
+        Self::new(points, self.partials)
+    }
+
     /// An upper bound on what a run allocates.
     pub fn bytes(&self, trade: &Trade, problems: usize, keep_rule: bool, threads: usize) -> u64 {
         let row = size_of::<Row>();
@@ -106,6 +110,7 @@ pub struct Quadrature {
 pub struct Plan {
     pub sizes: Sizes,
     pub seed: u64,
+    pub first_exercise: usize,
     drivers: usize,
     /// The nodes along the first shock, for each step.
     nodes: Vec<usize>,
@@ -114,11 +119,13 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(engine: &GprGhq, Problem { schedule, shape, .. }: &Problem, seed: u64) -> Self {
+    pub fn new(engine: &GprGhq, problem: &Problem, seed: u64) -> Self {
+        let Problem { schedule, shape, .. } = problem;
         let nodes_at = |step| engine.nodes.unwrap_or_else(|| default_nodes(schedule, step));
         Self {
             sizes: engine.sizes(schedule, *shape),
             seed,
+            first_exercise: problem.exercise_steps().next().unwrap_or(0),
             drivers: shape.drivers,
             nodes: (0..schedule.steps()).map(nodes_at).collect(),
             quadratures: (0..=MAX_NODES).map(|_| OnceCell::new()).collect(),

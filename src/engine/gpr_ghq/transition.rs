@@ -16,6 +16,7 @@ const SOFTNESS: f64 = 0.1;
 pub struct Transition<'a> {
     pub problems: &'a [&'a Problem<'a>],
     pub step: usize,
+    pub first_exercise: usize,
     quadrature: &'a Quadrature,
     next: &'a Continuation,
 }
@@ -75,17 +76,26 @@ impl<'a> Transition<'a> {
         step: usize,
         next: &'a Continuation,
     ) -> Self {
-        Self { problems, step, quadrature: plan.quadrature(step), next }
+        Self {
+            problems,
+            step,
+            first_exercise: plan.first_exercise,
+            quadrature: plan.quadrature(step),
+            next,
+        }
     }
 
     /// Moves each problem's ledger back to this step.
     pub fn step_back(&self, block: &Block, ledgers: &mut [Ledger], scratch: &mut Scratch) {
-        self.visit_nodes(block, true, scratch);
+        // Before the first exercise every path is alive, and least squares makes the misses sum to 0.
+        let counts_misses =
+            matches!(self.next, Continuation::Fitted(_)) && self.step + 1 >= self.first_exercise;
+        self.visit_nodes(block, counts_misses, scratch);
         let own = self.quadrature.shocks.len();
         vectorised!(|simd| {
             for (index, ledger) in ledgers.iter_mut().enumerate() {
                 let (expected, spread) = self.integrate::<_, false>(simd, index, block, scratch);
-                if let Continuation::Fitted(_) = self.next {
+                if counts_misses {
                     let fitted = scratch.holds[index * (own + 1) + own];
                     let payoff = self.problems[index].payoff(
                         self.step + 1,
