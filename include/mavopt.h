@@ -427,6 +427,9 @@ mavopt_status mavopt_pricer_binomial_chain(struct mavopt_pricer **out);
  *
  * Results do not depend on it. All calls together never run more workers than there are cores; a call that
  * can get none runs on its caller's thread. Workers end before their call returns.
+ *
+ * Set 1 to price under the loader's lock (in DllMain, or in a static initialiser of a library being loaded):
+ * no thread can start there, and the call would wait for ever.
  */
 mavopt_status mavopt_pricer_set_threads(struct mavopt_pricer *pricer, uint32_t threads);
 

@@ -48,25 +48,15 @@ impl Error {
     /// Reporting a failure must not abort the process, even when memory has run out.
     pub(crate) fn new(kind: ErrorKind, message: fmt::Arguments) -> Self {
         let mut text = String::new();
-        match text
-            .try_reserve_exact(MAX_MESSAGE)
-            .ok()
-            .and_then(|()| fmt::write(&mut text, message).ok())
-        {
+        match text.try_reserve_exact(MAX_MESSAGE).ok().and_then(|()| fmt::write(&mut text, message).ok()) {
             Some(()) => Self { kind, message: text.into() },
             None => Self::fixed(kind, "the call failed, and there is no memory left to say why"),
         }
     }
 
     pub(crate) fn from_panic(payload: &(dyn std::any::Any + Send)) -> Self {
-        let text = payload
-            .downcast_ref::<&str>()
-            .copied()
-            .or(payload.downcast_ref::<String>().map(String::as_str));
-        Self::new(
-            ErrorKind::Internal,
-            format_args!("internal error in mavopt: {}", text.unwrap_or("unknown panic")),
-        )
+        let text = payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
+        Self::new(ErrorKind::Internal, format_args!("internal error in mavopt: {}", text.unwrap_or("unknown panic")))
     }
 
     /// The class of the failure.
@@ -97,11 +87,7 @@ macro_rules! fail {
 pub(crate) use fail;
 
 /// Accepts a number in `range`, which NaN never is.
-pub(crate) fn check(
-    name: impl fmt::Display,
-    value: f64,
-    range: RangeInclusive<f64>,
-) -> Result<f64> {
+pub(crate) fn check(name: impl fmt::Display, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
     if !range.contains(&value) {
         let (low, high) = (Short(*range.start()), Short(*range.end()));
         fail!(InvalidArgument, "{name} is {}; it must be from {low} to {high}", Short(value));
@@ -110,11 +96,7 @@ pub(crate) fn check(
 }
 
 /// Accepts a count in `range`. Too small is invalid; too large passes a limit.
-pub(crate) fn check_count(
-    name: impl fmt::Display,
-    value: u64,
-    range: RangeInclusive<u64>,
-) -> Result<usize> {
+pub(crate) fn check_count(name: impl fmt::Display, value: u64, range: RangeInclusive<u64>) -> Result<usize> {
     let (low, high) = range.into_inner();
     match usize::try_from(value) {
         _ if value < low => {
@@ -145,10 +127,7 @@ pub(crate) fn check_times(name: &str, times: &[f64]) -> Result<()> {
     check_each(name, times, 0.0..=MAX_TIME)?;
     if let Some(before) = times.windows(2).position(|pair| pair[1] <= pair[0]) {
         let (index, time, earlier) = (before + 1, Short(times[before + 1]), Short(times[before]));
-        fail!(
-            InvalidArgument,
-            "{name}[{index}] is {time}; it must be later than {name}[{before}], {earlier}"
-        );
+        fail!(InvalidArgument, "{name}[{index}] is {time}; it must be later than {name}[{before}], {earlier}");
     }
     Ok(())
 }

@@ -39,11 +39,7 @@ pub struct Pricer {
 
 impl fmt::Debug for Pricer {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_struct("Pricer")
-            .field("method", &self.method)
-            .field("seed", &self.seed)
-            .finish_non_exhaustive()
+        formatter.debug_struct("Pricer").field("method", &self.method).field("seed", &self.seed).finish_non_exhaustive()
     }
 }
 
@@ -81,8 +77,7 @@ impl Pricer {
     /// Sets GPR-GHQ's design points, the paper's P.
     pub fn set_design_points(&mut self, points: u32) -> Result<()> {
         let (engine, _) = self.gpr_ghq_settings("design_points")?;
-        engine.design_points =
-            Some(check_count("design_points", points.into(), 8..=MAX_SOBOL_PATHS as u64)?);
+        engine.design_points = Some(check_count("design_points", points.into(), 8..=MAX_SOBOL_PATHS as u64)?);
         Ok(())
     }
 
@@ -128,11 +123,7 @@ impl Pricer {
 
     /// Sets the fresh paths for the bounds. 0, the default, is for none.
     pub fn set_bound_paths(&mut self, paths: u64) -> Result<()> {
-        self.bound_paths = if paths == 0 {
-            0
-        } else {
-            check_count("bound_paths, if not 0,", paths, 2..=MAX_PATHS)?
-        };
+        self.bound_paths = if paths == 0 { 0 } else { check_count("bound_paths, if not 0,", paths, 2..=MAX_PATHS)? };
         Ok(())
     }
 
@@ -183,16 +174,10 @@ impl Pricer {
 
     fn value(&self, greeks: bool, model: &Model, contract: &Contract) -> Result<Valuation> {
         let task = self.task(greeks);
-        self.resources.run(task.effort(contract) > THREAD_EFFORT, |job| {
-            analysis::value(&task, model, contract, job)
-        })
+        self.resources.run(task.effort(contract) > THREAD_EFFORT, |job| analysis::value(&task, model, contract, job))
     }
 
-    fn value_book(
-        &self,
-        greeks: bool,
-        trades: &[(&Model, &Contract)],
-    ) -> Result<Vec<Result<Valuation>>> {
+    fn value_book(&self, greeks: bool, trades: &[(&Model, &Contract)]) -> Result<Vec<Result<Valuation>>> {
         check_count("the count of trades", trades.len() as u64, 0..=MAX_ARRAY as u64)?;
         let task = self.task(greeks);
         let effort: f64 = trades.iter().map(|(_, contract)| 10_000.0 + task.effort(contract)).sum();
@@ -201,20 +186,11 @@ impl Pricer {
 
     fn task(&self, greeks: bool) -> Task<'_> {
         let (engine, tolerance): (&dyn Engine, _) = match &self.method {
-            Method::GprGhq { engine, tolerance } => {
-                (engine, tolerance.map(|half_width| (half_width, *engine)))
-            }
+            Method::GprGhq { engine, tolerance } => (engine, tolerance.map(|half_width| (half_width, *engine))),
             Method::LongstaffSchwartz(engine) => (engine, None),
             Method::BinomialChain => (&BinomialChain, None),
         };
-        Task {
-            engine,
-            seed: self.seed,
-            predictors: self.predictors,
-            bound_paths: self.bound_paths,
-            tolerance,
-            greeks,
-        }
+        Task { engine, seed: self.seed, predictors: self.predictors, bound_paths: self.bound_paths, tolerance, greeks }
     }
 
     fn gpr_ghq_settings(&mut self, setting: &str) -> Result<(&mut GprGhq, &mut Option<f64>)> {
@@ -227,10 +203,39 @@ impl Pricer {
     fn longstaff_schwartz_settings(&mut self, setting: &str) -> Result<&mut LongstaffSchwartz> {
         match &mut self.method {
             Method::LongstaffSchwartz(engine) => Ok(engine),
-            _ => fail!(
-                Unsupported,
-                "this engine has no {setting}; that is a setting of Longstaff-Schwartz"
-            ),
+            _ => fail!(Unsupported, "this engine has no {setting}; that is a setting of Longstaff-Schwartz"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numerics::simd::testing::on_each_arch;
+    use crate::{Figure, Heston, RoughBergomi};
+
+    #[test]
+    fn every_instruction_set_gives_the_same_figures() {
+        let rough = RoughBergomi { forward_variance: 0.09, hurst: 0.07, vol_of_vol: 1.9, correlation: -0.9 };
+        let heston =
+            Heston { variance: 0.04, mean_reversion: 1.5, long_run_variance: 0.04, vol_of_vol: 0.6, correlation: -0.7 };
+        let mut regression = Pricer::longstaff_schwartz();
+        regression.set_paths(5000).unwrap();
+        let runs = [
+            (Pricer::gpr_ghq(), Model::clewlow_strickland(100.0, 0.05, 5.0, 0.5)),
+            (Pricer::gpr_ghq(), Model::rough_bergomi(100.0, 0.05, 0.0, rough)),
+            (regression, Model::heston(100.0, 0.05, 0.0, heston)),
+            (Pricer::binomial_chain(), Model::black_scholes(100.0, 0.05, 0.0, 0.3)),
+        ];
+        for (mut pricer, model) in runs {
+            pricer.set_threads(1).unwrap();
+            pricer.set_bound_paths(500).unwrap();
+            let (model, contract) = (model.unwrap(), Contract::uniform(0.08, 20, 14).unwrap());
+            let valuations = on_each_arch(|| pricer.price(&model, &contract).unwrap());
+            for figure in [Figure::Price, Figure::LowerBound] {
+                let values: Vec<f64> = valuations.iter().map(|valuation| valuation.get(figure).unwrap()).collect();
+                assert!(values.iter().all(|value| (value / values[0] - 1.0).abs() < 1e-9), "{pricer:?}: {values:?}");
+            }
         }
     }
 }

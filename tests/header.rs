@@ -9,9 +9,7 @@ const SOURCES: [&str; 7] = ["status", "version", "model", "contract", "pricer", 
 fn the_header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let config = cbindgen::Config::from_file(root.join("src/ffi/cbindgen.toml")).unwrap();
-    let with_source = |builder: cbindgen::Builder, name| {
-        builder.with_src(root.join(format!("src/ffi/{name}.rs")))
-    };
+    let with_source = |builder: cbindgen::Builder, name| builder.with_src(root.join(format!("src/ffi/{name}.rs")));
     let mut bytes = Vec::new();
     SOURCES
         .into_iter()
@@ -32,8 +30,5 @@ fn the_header_is_current() {
     if std::env::var_os("MAVOPT_WRITE_HEADER").is_some() {
         std::fs::write(&path, &header).unwrap();
     }
-    assert!(
-        std::fs::read_to_string(path).unwrap() == header,
-        "include/mavopt.h is stale: run `make header`"
-    );
+    assert!(std::fs::read_to_string(path).unwrap() == header, "include/mavopt.h is stale: run `make header`");
 }

@@ -10,20 +10,13 @@ use crate::model::Model;
 use crate::runtime::{Job, memory};
 
 /// Each trade's valuation or error. The call as a whole fails only if it is cancelled or memory runs out.
-pub fn value_book(
-    task: &Task,
-    trades: &[(&Model, &Contract)],
-    job: Job,
-) -> Result<Vec<Result<Valuation>>> {
+pub fn value_book(task: &Task, trades: &[(&Model, &Contract)], job: Job) -> Result<Vec<Result<Valuation>>> {
     memory::probe(4 * (size_of::<Result<Valuation>>() * trades.len()) as u64)?;
-    let efforts: Vec<f64> =
-        trades.iter().map(|(_, contract)| 1.0 + task.effort(contract)).collect();
+    let efforts: Vec<f64> = trades.iter().map(|(_, contract)| 1.0 + task.effort(contract)).collect();
     let total: f64 = efforts.iter().sum();
     let value = |index: usize, job: Job| {
         let (model, contract) = trades[index];
-        let outcome = catch_unwind(AssertUnwindSafe(|| {
-            value(task, model, contract, job.part(efforts[index] / total))
-        }));
+        let outcome = catch_unwind(AssertUnwindSafe(|| value(task, model, contract, job.part(efforts[index] / total))));
         match outcome.unwrap_or_else(|panic| Err(Error::from_panic(&*panic))) {
             Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
             outcome => Ok((index, outcome)),
@@ -38,9 +31,8 @@ pub fn value_book(
     order.sort_by(|&a, &b| efforts[b].total_cmp(&efforts[a]));
     let taken = AtomicUsize::new(0);
     let queue = || std::iter::from_fn(|| order.get(taken.fetch_add(1, Ordering::Relaxed)));
-    let done = job.map(job.threads(), |_| {
-        queue().map(|&index| value(index, job.serial())).collect::<Result<Vec<_>>>()
-    })?;
+    let done =
+        job.map(job.threads(), |_| queue().map(|&index| value(index, job.serial())).collect::<Result<Vec<_>>>())?;
     let mut done: Vec<_> = done.into_iter().flatten().collect();
     done.sort_unstable_by_key(|&(index, _)| index);
     Ok(done.into_iter().map(|(_, outcome)| outcome).collect())

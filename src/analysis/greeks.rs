@@ -46,38 +46,25 @@ impl Scenarios {
     ) -> Result<(Solution, Self)> {
         let (schedule, none) = (&trade.schedule, Bump::default());
         let deviation = problem.process.peak_variance().sqrt().clamp(1e-3, 1.0);
-        let (shift, rewind) =
-            (NEAR_SPOT * deviation, SMALL * schedule.times[schedule.steps()].min(1.0));
+        let (shift, rewind) = (NEAR_SPOT * deviation, SMALL * schedule.times[schedule.steps()].min(1.0));
         let proportional = schedule.is_homogeneous_after(0);
         let pillars = pillars_in_use(trade);
 
-        let mut bumps = vec![
-            Bump { volatility: SMALL, ..none },
-            Bump { rate: SMALL, ..none },
-            Bump { rewind, ..none },
-        ];
-        bumps.extend(
-            pillars
-                .iter()
-                .map(|&pillar| Bump { pillar: Some((pillar, SMALL * deviation)), ..none }),
-        );
+        let mut bumps = vec![Bump { volatility: SMALL, ..none }, Bump { rate: SMALL, ..none }, Bump { rewind, ..none }];
+        bumps.extend(pillars.iter().map(|&pillar| Bump { pillar: Some((pillar, SMALL * deviation)), ..none }));
         if !proportional {
             bumps.extend([shift, -shift].map(|spot| Bump { spot, ..none }));
         }
         let refits = if engine.is_sampled() && !proportional { 2 } else { 0 };
         let pass = job.part(1.0 / (bumps.len().div_ceil(batch) + refits) as f64);
         let solve = |problem: &Problem, bumps: &[Bump], request: Request| {
-            let nearby = bumps
-                .iter()
-                .map(|bump| trade.bumped(problem, bump, job))
-                .collect::<Result<Vec<_>>>()?;
+            let nearby = bumps.iter().map(|bump| trade.bumped(problem, bump, job)).collect::<Result<Vec<_>>>()?;
             let mut solution = engine.solve(problem, &nearby, request, pass)?;
             solution.nearby.iter_mut().zip(&nearby).for_each(|(value, other)| *value *= other.spot);
             Ok(solution)
         };
         let (first, rest) = bumps.split_at(batch.min(bumps.len()));
-        let (mut solution, again) =
-            (solve(problem, first, request)?, Request { keep_rule: false, ..request });
+        let (mut solution, again) = (solve(problem, first, request)?, Request { keep_rule: false, ..request });
         for bumps in rest.chunks(batch) {
             solution.nearby.extend(solve(problem, bumps, again)?.nearby);
         }
@@ -92,12 +79,7 @@ impl Scenarios {
             let delta_at = |centre: f64| -> Result<f64> {
                 let moved = trade.bumped(problem, &Bump { spot: centre, ..none }, job)?;
                 Ok(slope(
-                    &solve(
-                        &moved,
-                        &[centre + shift, centre - shift].map(|spot| Bump { spot, ..none }),
-                        again,
-                    )?
-                    .nearby,
+                    &solve(&moved, &[centre + shift, centre - shift].map(|spot| Bump { spot, ..none }), again)?.nearby,
                 ))
             };
             (slope(pair), (delta_at(far)? - delta_at(-far)?) / (2.0 * far * spot))
@@ -108,28 +90,20 @@ impl Scenarios {
         let mut pillar_deltas = vec![0.0; pillar_count(trade)];
         if let Some(curve) = trade.model.forward_curve() {
             for (&pillar, value) in pillars.iter().zip(&values[3..]) {
-                pillar_deltas[pillar] =
-                    (value - hold) / (SMALL * deviation * curve.pillar_value(pillar));
+                pillar_deltas[pillar] = (value - hold) / (SMALL * deviation * curve.pillar_value(pillar));
             }
         }
-        let (vega, rho, theta) =
-            ((values[0] - hold) / SMALL, (values[1] - hold) / SMALL, (hold - values[2]) / rewind);
+        let (vega, rho, theta) = ((values[0] - hold) / SMALL, (values[1] - hold) / SMALL, (hold - values[2]) / rewind);
         Ok((solution, Self { delta, gamma, vega, rho, theta, pillar_deltas }))
     }
 
     pub fn set_greeks(self, trade: &Trade, valuation: &mut Valuation) {
-        if valuation.exercises_today() {
-            set_for_exercise(trade, valuation)
-        } else {
-            self.set(valuation)
-        }
+        if valuation.exercises_today() { set_for_exercise(trade, valuation) } else { self.set(valuation) }
     }
 
     fn set(self, valuation: &mut Valuation) {
         let figures = [Figure::Delta, Figure::Gamma, Figure::Vega, Figure::Rho, Figure::Theta];
-        for (figure, value) in
-            figures.into_iter().zip([self.delta, self.gamma, self.vega, self.rho, self.theta])
-        {
+        for (figure, value) in figures.into_iter().zip([self.delta, self.gamma, self.vega, self.rho, self.theta]) {
             valuation.set(figure, value);
         }
         valuation.pillar_deltas = Some(self.pillar_deltas);
@@ -139,12 +113,10 @@ impl Scenarios {
 /// The Greeks of a trade that ends today: only the spot moves its value, and only if it is exercised.
 pub fn set_for_exercise(trade: &Trade, valuation: &mut Valuation) {
     let schedule = &trade.schedule;
-    let delta =
-        schedule.exercises[0].filter(|_| valuation.exercises_today()).map_or(0.0, |window| {
-            schedule.payoff.spot_weight
-                + f64::from(window.holds_spot) * schedule.payoff.average_weight
-                    / schedule.window as f64
-        });
+    let delta = schedule.exercises[0].filter(|_| valuation.exercises_today()).map_or(0.0, |window| {
+        schedule.payoff.spot_weight
+            + f64::from(window.holds_spot) * schedule.payoff.average_weight / schedule.window as f64
+    });
     let pillar_deltas = vec![0.0; pillar_count(trade)];
     Scenarios { delta, gamma: 0.0, vega: 0.0, rho: 0.0, theta: 0.0, pillar_deltas }.set(valuation);
 }
@@ -155,9 +127,8 @@ fn pillars_in_use(trade: &Trade) -> Vec<usize> {
         return Vec::new();
     };
     let fixings = (1..=schedule.steps()).filter(|&step| schedule.is_fixing(step));
-    let mut pillars: Vec<usize> = fixings
-        .flat_map(|step| curve.pillars_at(schedule.times[step].min(curve.last_time())))
-        .collect();
+    let mut pillars: Vec<usize> =
+        fixings.flat_map(|step| curve.pillars_at(schedule.times[step].min(curve.last_time()))).collect();
     pillars.sort_unstable();
     pillars.dedup();
     pillars

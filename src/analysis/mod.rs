@@ -40,12 +40,7 @@ impl Task<'_> {
     }
 }
 
-pub(crate) fn value(
-    task: &Task,
-    model: &Model,
-    contract: &Contract,
-    job: Job,
-) -> Result<Valuation> {
+pub(crate) fn value(task: &Task, model: &Model, contract: &Contract, job: Job) -> Result<Valuation> {
     let trade = Trade::new(model, contract, task.predictors)?;
     let valuation = match task.tolerance {
         _ if trade.schedule.steps() == 0 => last_day(task, &trade),
@@ -89,12 +84,10 @@ fn solve(
     let mut request = Request { seed: task.seed, keep_rule, spare_bytes: 0 };
     let memory = |nearby: usize, request: Request| -> Result<u64> {
         // A process for the base, one for vega and one for theta.
-        let problems = trade.shape.bytes * (1 + nearby.min(2)) as u64
-            + trade.problem_bytes() * (3 + nearby) as u64;
+        let problems = trade.shape.bytes * (1 + nearby.min(2)) as u64 + trade.problem_bytes() * (3 + nearby) as u64;
         Ok(SMALL_CHANGE + problems + task.engine.memory(trade, nearby, request, job)?)
     };
-    let mut batch =
-        if task.greeks { greeks::MAX_BATCH.min(greeks::most_scenarios(trade)) } else { 0 };
+    let mut batch = if task.greeks { greeks::MAX_BATCH.min(greeks::most_scenarios(trade)) } else { 0 };
     while batch > 1 && memory(batch, request)? > job.memory_limit() {
         batch /= 2;
     }
@@ -104,8 +97,7 @@ fn solve(
     let problem = trade.problem(job)?;
     let mut valuation;
     let solution = if task.greeks {
-        let (solution, scenarios) =
-            Scenarios::solve(task.engine, trade, &problem, request, batch, job)?;
+        let (solution, scenarios) = Scenarios::solve(task.engine, trade, &problem, request, batch, job)?;
         valuation = valuation_of(trade, &problem, &solution);
         scenarios.set_greeks(trade, &mut valuation);
         solution
@@ -123,10 +115,7 @@ fn solve(
 fn valuation_of(trade: &Trade, problem: &Problem, solution: &Solution) -> Valuation {
     let mut valuation = Valuation::new(trade, solution.hold * problem.spot);
     if let Some(error) = solution.error {
-        valuation.set_price(Estimate {
-            mean: solution.hold * problem.spot,
-            error: error * problem.spot,
-        });
+        valuation.set_price(Estimate { mean: solution.hold * problem.spot, error: error * problem.spot });
     }
     if let Some(in_sample) = solution.in_sample {
         valuation.set(Figure::InSamplePrice, valuation.with_exercise(in_sample * problem.spot));

@@ -48,6 +48,10 @@ pub enum Figure {
     BoundPaths,
 }
 
+/// The least standard error of a bound, as a share of it. When a fit is exact but for its far tails, a
+/// sample misses those, and would claim more than this.
+pub(super) const RESOLUTION: f64 = 1e-7;
+
 const FIGURES: usize = Figure::BoundPaths as usize + 1;
 
 impl Figure {
@@ -56,12 +60,8 @@ impl Figure {
         match self {
             Self::Price | Self::HoldValue => "a valuation",
             Self::StandardError => "a sampled price: Longstaff-Schwartz, or a tolerance",
-            Self::LowerBound | Self::LowerBoundError | Self::BoundPaths => {
-                "bound paths or a tolerance"
-            }
-            Self::UpperBound | Self::UpperBoundError | Self::HalfWidth => {
-                "GPR-GHQ with bound paths or a tolerance"
-            }
+            Self::LowerBound | Self::LowerBoundError | Self::BoundPaths => "bound paths or a tolerance",
+            Self::UpperBound | Self::UpperBoundError | Self::HalfWidth => "GPR-GHQ with bound paths or a tolerance",
             Self::ExerciseValue => "a fixing at time 0 that allows exercise",
             Self::Delta | Self::Gamma | Self::Vega | Self::Rho | Self::Theta => "a call for Greeks",
             Self::InSamplePrice => "Longstaff-Schwartz, and an exercise after today",
@@ -98,11 +98,7 @@ impl Valuation {
     pub fn pillar_deltas(&self) -> Result<&[f64]> {
         match &self.pillar_deltas {
             Some(deltas) => Ok(deltas),
-            None => fail!(
-                NotComputed,
-                "pillar deltas were not computed; they need {}",
-                Figure::Delta.requirement()
-            ),
+            None => fail!(NotComputed, "pillar deltas were not computed; they need {}", Figure::Delta.requirement()),
         }
     }
 
@@ -113,8 +109,7 @@ impl Valuation {
 
     pub(super) fn new(trade: &Trade, hold: f64) -> Self {
         let spot = trade.model.spot(&Bump::default());
-        let mut valuation =
-            Self { figures: [None; FIGURES], pillar_deltas: None, shortfall: None, spot };
+        let mut valuation = Self { figures: [None; FIGURES], pillar_deltas: None, shortfall: None, spot };
         valuation.figures[Figure::ExerciseValue as usize] = trade.schedule.exercise_today(spot);
         // A regression can leave a worthless option a hair below 0.
         let hold = larger(hold, 0.0);
@@ -151,10 +146,9 @@ impl Valuation {
     }
 
     pub(super) fn set_bounds(&mut self, bounds: Bounds) {
-        // Samples that agree to the last digits still carry the rounding of the steps that made them.
         let in_money = |bound: Estimate| Estimate {
             mean: bound.mean * self.spot,
-            error: larger(bound.error, 1e-11 * bound.mean.abs()) * self.spot,
+            error: larger(bound.error, RESOLUTION * bound.mean.abs()) * self.spot,
         };
         let lower = self.estimate_with_exercise(in_money(bounds.lower));
         let upper = bounds.upper.map(|upper| self.estimate_with_exercise(in_money(upper)));
@@ -164,21 +158,12 @@ impl Valuation {
         if let Some(upper) = upper {
             self.set(Figure::UpperBound, upper.mean);
             self.set(Figure::UpperBoundError, upper.error);
-            self.set(
-                Figure::HalfWidth,
-                0.5 * (upper.mean - lower.mean + Z_99 * (lower.error + upper.error)),
-            );
+            self.set(Figure::HalfWidth, 0.5 * (upper.mean - lower.mean + Z_99 * (lower.error + upper.error)));
         }
     }
 
     pub(super) fn checked(self) -> Result<Self> {
-        if !self
-            .figures
-            .iter()
-            .flatten()
-            .chain(self.pillar_deltas.iter().flatten())
-            .all(|value| value.is_finite())
-        {
+        if !self.figures.iter().flatten().chain(self.pillar_deltas.iter().flatten()).all(|value| value.is_finite()) {
             fail!(
                 Numerical,
                 "the calculation overflowed; the model's volatility or the payoff's amounts are too extreme"

@@ -38,16 +38,11 @@ impl Contract {
     /// A floating-strike call with fixings at `n·maturity/fixings` for `n = 1..=fixings`: the paper's T, N and M.
     pub fn uniform(maturity: f64, fixings: u32, window: u32) -> Result<Self> {
         if maturity <= 0.0 && maturity.is_finite() {
-            fail!(
-                InvalidArgument,
-                "maturity is {}, so the trade has expired; it must be above 0",
-                Short(maturity)
-            );
+            fail!(InvalidArgument, "maturity is {}, so the trade has expired; it must be above 0", Short(maturity));
         }
         check("maturity", maturity, 1e-12..=MAX_TIME)?;
         check_count("fixings", fixings.into(), 1..=MAX_FIXINGS)?;
-        let times: Vec<f64> =
-            (1..=fixings).map(|n| maturity * (f64::from(n) / f64::from(fixings))).collect();
+        let times: Vec<f64> = (1..=fixings).map(|n| maturity * (f64::from(n) / f64::from(fixings))).collect();
         Self::new(&times, window)
     }
 
@@ -64,11 +59,7 @@ impl Contract {
                  trade with no fixing to come has expired",
                 Short(*first)
             ),
-            _ => check_count(
-                "the count of fixing_times",
-                fixing_times.len() as u64,
-                1..=MAX_FIXINGS,
-            )?,
+            _ => check_count("the count of fixing_times", fixing_times.len() as u64, 1..=MAX_FIXINGS)?,
         };
         check_times("fixing_times", fixing_times)?;
         Ok(Self {
@@ -96,18 +87,14 @@ impl Contract {
     pub fn set_past_fixings(&mut self, prices: &[f64]) -> Result<()> {
         check_each("past fixing prices", prices, -MAX_AMOUNT..=MAX_AMOUNT)?;
         // No window reaches further back than the longest window behind the longest lag.
-        self.past_fixings =
-            prices[prices.len().saturating_sub(2 * MAX_FIXINGS as usize)..].to_vec();
+        self.past_fixings = prices[prices.len().saturating_sub(2 * MAX_FIXINGS as usize)..].to_vec();
         Ok(())
     }
 
     /// Allows exercise at these times only. Each must be a fixing time, up to rounding.
     pub fn set_exercise_times(&mut self, times: &[f64]) -> Result<()> {
         if times.is_empty() {
-            fail!(
-                InvalidArgument,
-                "the count of exercise times is 0, so the trade has expired; it must be at least 1"
-            );
+            fail!(InvalidArgument, "the count of exercise times is 0, so the trade has expired; it must be at least 1");
         }
         check_count("the count of exercise times", times.len() as u64, 1..=MAX_FIXINGS)?;
         let mut exercises: Vec<usize> = Vec::with_capacity(times.len());
@@ -138,13 +125,9 @@ impl Contract {
     }
 
     fn fixing_at(&self, index: usize, time: f64) -> Result<usize> {
-        let after = self
-            .fixing_times
-            .partition_point(|&fixing| fixing < time)
-            .min(self.fixing_times.len() - 1);
+        let after = self.fixing_times.partition_point(|&fixing| fixing < time).min(self.fixing_times.len() - 1);
         let distance = |fixing: usize| (self.fixing_times[fixing] - time).abs();
-        let nearest =
-            if after > 0 && distance(after - 1) < distance(after) { after - 1 } else { after };
+        let nearest = if after > 0 && distance(after - 1) < distance(after) { after - 1 } else { after };
         if distance(nearest) <= 1e-9 * self.fixing_times[nearest].max(1.0) {
             return Ok(nearest);
         }

@@ -35,16 +35,12 @@ impl Schedule {
         let exercises = exercise_fixings(contract)?;
         let today = usize::from(contract.fixing_times[0] == 0.0);
         let future = &contract.fixing_times[today..=exercises[exercises.len() - 1]];
-        let gaps =
-            || future.iter().scan(0.0, |start, &end| Some((std::mem::replace(start, end), end)));
+        let gaps = || future.iter().scan(0.0, |start, &end| Some((std::mem::replace(start, end), end)));
         let cuts = |(start, end): (f64, f64)| ((end - start) / max_step - 1e-9).ceil().max(1.0);
         let steps: f64 = gaps().map(cuts).sum();
         if steps > MAX_FIXINGS as f64 {
             let max_step = Short(max_step);
-            fail!(
-                Limit,
-                "max_time_step is {max_step}, which makes {steps} steps; there must be at most {MAX_FIXINGS}"
-            );
+            fail!(Limit, "max_time_step is {max_step}, which makes {steps} steps; there must be at most {MAX_FIXINGS}");
         }
 
         let (mut times, mut fixed_by, mut step_of_fixing) = (vec![0.0], vec![0], vec![0; today]);
@@ -69,8 +65,7 @@ impl Schedule {
             // Here the first fixing time has index 0, and past fixings have negative indices.
             let end = fixing as isize + 1 - contract.lag as isize;
             let start = end - contract.window as isize;
-            let (past, future) =
-                (|i: isize| (-i).max(0) as usize, |i: isize| (i - today as isize).max(0) as usize);
+            let (past, future) = (|i: isize| (-i).max(0) as usize, |i: isize| (i - today as isize).max(0) as usize);
             windows[step_of_fixing[fixing]] = Some(Window {
                 from: future(start),
                 to: future(end),
@@ -101,14 +96,8 @@ impl Schedule {
     /// What exercising today pays, if it is allowed.
     pub fn exercise_today(&self, spot: f64) -> Option<f64> {
         let window = self.exercises[0]?;
-        let average =
-            (window.past_sum + if window.holds_spot { spot } else { 0.0 }) / self.window as f64;
-        Some(
-            (self.payoff.spot_weight * spot
-                + self.payoff.average_weight * average
-                + self.payoff.cash)
-                .max(0.0),
-        )
+        let average = (window.past_sum + if window.holds_spot { spot } else { 0.0 }) / self.window as f64;
+        Some((self.payoff.spot_weight * spot + self.payoff.average_weight * average + self.payoff.cash).max(0.0))
     }
 
     /// The windows of the exercises after `step`, in order.
@@ -121,8 +110,7 @@ impl Schedule {
         let holds_known = |window: &Window| window.past_count > 0 || window.holds_spot;
         // Windows only move forward, so the first is the one that reaches furthest back.
         self.payoff.cash == 0.0
-            && (self.payoff.average_weight == 0.0
-                || !self.windows_after(step).next().is_some_and(holds_known))
+            && (self.payoff.average_weight == 0.0 || !self.windows_after(step).next().is_some_and(holds_known))
     }
 }
 

@@ -21,30 +21,21 @@ pub fn partial_sums(schedule: &Schedule, step: usize, count: usize) -> Vec<Parti
     let mut spans: Vec<(usize, usize)> = Vec::new();
     if schedule.payoff.average_weight != 0.0 {
         let begun = schedule.windows_after(step).take_while(|window| window.from < fixed);
-        spans.extend(
-            begun.map(|window| (window.from, window.to.min(fixed))).filter(|(from, to)| from < to),
-        );
+        spans.extend(begun.map(|window| (window.from, window.to.min(fixed))).filter(|(from, to)| from < to));
         spans.dedup();
     }
     if spans.len() > MAX_TERMS {
-        spans = spread(spans.len(), MAX_TERMS)
-            .iter()
-            .map(|&place| spans[place.round() as usize])
-            .collect();
+        spans = spread(spans.len(), MAX_TERMS).iter().map(|&place| spans[place.round() as usize]).collect();
     }
     // One more knot than averages: the last hat would hold little but the newest price.
     let knots = spread(spans.len() + 1, count.min(spans.len()) + 1);
     let hat = |knot: usize| {
         let weight = |place: f64| match knot.checked_sub(1) {
-            Some(before) if place < knots[knot] => {
-                (place - knots[before]) / (knots[knot] - knots[before])
-            }
+            Some(before) if place < knots[knot] => (place - knots[before]) / (knots[knot] - knots[before]),
             _ => (knots[knot + 1] - place) / (knots[knot + 1] - knots[knot]),
         };
         let mut terms = PartialSum::new();
-        for (place, &(from, to)) in
-            spans.iter().enumerate().filter(|&(place, _)| weight(place as f64) > 0.0)
-        {
+        for (place, &(from, to)) in spans.iter().enumerate().filter(|&(place, _)| weight(place as f64) > 0.0) {
             for (total, weight) in [(to, weight(place as f64)), (from, -weight(place as f64))] {
                 match terms.iter_mut().find(|term| term.0 == total) {
                     Some(term) => term.1 += weight,

@@ -30,11 +30,7 @@ pub struct History {
 
 impl Default for History {
     fn default() -> Self {
-        Self {
-            partials: [Row::ZERO; MAX_PARTIALS],
-            fixed: [Row::ZERO; MAX_PARTIALS],
-            reference: Row::ZERO,
-        }
+        Self { partials: [Row::ZERO; MAX_PARTIALS], fixed: [Row::ZERO; MAX_PARTIALS], reference: Row::ZERO }
     }
 }
 
@@ -44,8 +40,7 @@ impl Chart {
         Self {
             step,
             partials: partial_sums(problem.schedule, step, partials),
-            needs_level: !(problem.process.is_scale_free()
-                && problem.schedule.is_homogeneous_after(step)),
+            needs_level: !(problem.process.is_scale_free() && problem.schedule.is_homogeneous_after(step)),
             moving: problem.shape.state,
         }
     }
@@ -93,13 +88,7 @@ impl Chart {
 
     /// The coordinates of the paths themselves.
     #[inline(always)]
-    pub fn locate<S: Simd>(
-        &self,
-        simd: S,
-        block: &Block,
-        history: &mut History,
-        points: &mut Points,
-    ) {
+    pub fn locate<S: Simd>(&self, simd: S, block: &Block, history: &mut History, points: &mut Points) {
         self.read(simd, &block.totals[0], history);
         let fixed = self.fixed();
         points[..fixed].copy_from_slice(&history.fixed[..fixed]);

@@ -31,8 +31,7 @@ pub trait Rule: Send + Sync {
     }
 
     /// Writes samples of the lower bound, then of the upper one if there is one.
-    fn follow(&self, problem: &Problem, block: &Block, samples: &mut [Row], job: Job)
-    -> Result<()>;
+    fn follow(&self, problem: &Problem, block: &Block, samples: &mut [Row], job: Job) -> Result<()>;
 }
 
 /// Where a rule stops each path of a block, and the discounted payoff there.
@@ -44,11 +43,7 @@ pub struct Stopping {
 impl Stopping {
     /// Stops at the first step where the payoff is positive and `gain(step, growth, payoff)`, the gain
     /// from holding on, is not. The last step needs no gain.
-    pub fn find(
-        problem: &Problem,
-        block: &Block,
-        mut gain: impl FnMut(usize, &Row, &Row) -> Row,
-    ) -> Self {
+    pub fn find(problem: &Problem, block: &Block, mut gain: impl FnMut(usize, &Row, &Row) -> Row) -> Self {
         let last = problem.steps();
         let mut stopping = Self { step: [last; LANES], payoff: Row::ZERO };
         for step in problem.exercise_steps() {
@@ -57,14 +52,9 @@ impl Stopping {
                 (growth, problem.payoff(step, &growth, &block.totals[0]).unwrap_or(Row::ZERO))
             });
             if step == last {
-                stopping.payoff = lanes!(|l| if stopping.step[l] == last {
-                    larger(payoff[l], 0.0)
-                } else {
-                    stopping.payoff[l]
-                });
-            } else if (0..LANES)
-                .fold(false, |any, l| any | (payoff[l] > 0.0) & (stopping.step[l] == last))
-            {
+                stopping.payoff =
+                    lanes!(|l| if stopping.step[l] == last { larger(payoff[l], 0.0) } else { stopping.payoff[l] });
+            } else if (0..LANES).fold(false, |any, l| any | (payoff[l] > 0.0) & (stopping.step[l] == last)) {
                 let gain = gain(step, &growth, &payoff);
                 for l in 0..LANES {
                     let stops = (payoff[l] > 0.0) & (gain[l] <= 0.0) & (stopping.step[l] == last);
@@ -100,10 +90,7 @@ pub fn sample_paths(
             block.simulate(&[problem]);
             sample(block, &mut rows)?;
             let count = LANES.min(range.end - start);
-            moments
-                .iter_mut()
-                .zip(&rows)
-                .for_each(|(moments, row)| moments.merge(Moments::of(&row[..count])));
+            moments.iter_mut().zip(&rows).for_each(|(moments, row)| moments.merge(Moments::of(&row[..count])));
             job.advance(count as f64 / range.len() as f64)?;
         }
         Ok(moments)
@@ -112,10 +99,7 @@ pub fn sample_paths(
     for wave in range.clone().step_by(WAVE) {
         let run = |index: usize| {
             blocks.with(|block| {
-                task(
-                    wave + index * TASK,
-                    block.get_or_insert_with(|| Block::new(&[problem], problem.steps())),
-                )
+                task(wave + index * TASK, block.get_or_insert_with(|| Block::new(&[problem], problem.steps())))
             })
         };
         for moments in job.map(WAVE.min(range.end - wave).div_ceil(TASK), run)? {
@@ -144,21 +128,13 @@ pub struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     pub fn new(problem: &'a Problem, rule: Box<dyn Rule>, seed: u64) -> Self {
-        Self {
-            problem,
-            rule,
-            streams: Purpose::Bounds.streams(seed),
-            paths: 0,
-            moments: Default::default(),
-        }
+        Self { problem, rule, streams: Purpose::Bounds.streams(seed), paths: 0, moments: Default::default() }
     }
 
     /// Raises the number of paths, which until now must be a multiple of a block.
     pub fn extend_to(&mut self, paths: usize, job: Job) -> Result<Bounds> {
         let has_upper = self.rule.has_upper_bound();
-        let follow = |block: &Block, samples: &mut [Row]| {
-            self.rule.follow(self.problem, block, samples, job)
-        };
+        let follow = |block: &Block, samples: &mut [Row]| self.rule.follow(self.problem, block, samples, job);
         let added = sample_paths(self.problem, self.streams, self.paths..paths, 2, job, follow)?;
         self.moments.iter_mut().zip(added).for_each(|(moments, added)| moments.merge(added));
         self.paths = paths;

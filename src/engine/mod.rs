@@ -45,13 +45,7 @@ pub trait Engine: Sync {
     fn memory(&self, trade: &Trade, nearby: usize, request: Request, job: Job) -> Result<u64>;
 
     /// Solves a problem with one or more steps. `nearby` holds the same trade in slightly moved markets.
-    fn solve(
-        &self,
-        problem: &Problem,
-        nearby: &[Problem],
-        request: Request,
-        job: Job,
-    ) -> Result<Solution>;
+    fn solve(&self, problem: &Problem, nearby: &[Problem], request: Request, job: Job) -> Result<Solution>;
 
     /// Whether values are sample means. Nearby problems then keep this one's exercise decisions, which
     /// is right to first order only.

@@ -68,9 +68,7 @@ impl<'a> Trade<'a> {
 
     /// The bytes of one [`Block`], with totals for this many problems.
     pub fn block_bytes(&self, problems: usize) -> u64 {
-        (size_of::<Row>()
-            * self.schedule.times.len()
-            * (self.shape.drivers + self.shape.state + problems)) as u64
+        (size_of::<Row>() * self.schedule.times.len() * (self.shape.drivers + self.shape.state + problems)) as u64
     }
 
     /// The problem in today's market.
@@ -89,10 +87,7 @@ impl<'a> Trade<'a> {
 
     /// The problem in a moved market. It shares the process of `base` if it can.
     pub fn bumped(&self, base: &Problem, bump: &Bump, job: Job) -> Result<Problem<'_>> {
-        self.assemble(
-            if bump.moves_dynamics() { self.process(bump, job)? } else { base.process.clone() },
-            bump,
-        )
+        self.assemble(if bump.moves_dynamics() { self.process(bump, job)? } else { base.process.clone() }, bump)
     }
 
     fn process(&self, bump: &Bump, job: Job) -> Result<Arc<dyn Process>> {
@@ -110,8 +105,7 @@ impl<'a> Trade<'a> {
         let (schedule, spot) = (&self.schedule, self.model.spot(bump));
         let (mut forwards, mut rights) = (vec![1.0], vec![None]);
         for (step, &time) in schedule.times.iter().enumerate().skip(1) {
-            let (growth, discount) =
-                (self.model.log_growth(time, bump), self.model.log_discount(time, bump));
+            let (growth, discount) = (self.model.log_growth(time, bump), self.model.log_discount(time, bump));
             for (name, log) in [("forward over the spot", growth), ("discount factor", discount)] {
                 if log.is_nan() || log.abs() > MAX_LOG_GROWTH {
                     let time = Short(time);
@@ -122,10 +116,7 @@ impl<'a> Trade<'a> {
                 }
             }
             forwards.push(libm::exp(growth));
-            rights.push(
-                schedule.exercises[step]
-                    .map(|window| right(schedule, &window, spot, libm::exp(discount))),
-            );
+            rights.push(schedule.exercises[step].map(|window| right(schedule, &window, spot, libm::exp(discount))));
         }
         Ok(Problem { schedule, shape: self.shape, process, spot, forwards, rights })
     }
@@ -135,8 +126,7 @@ fn right(schedule: &Schedule, window: &Window, spot: f64, discount: f64) -> Righ
     let sum_weight = discount * schedule.payoff.average_weight / schedule.window as f64;
     let holds_price = schedule.lag == 0;
     Right {
-        price_weight: discount * schedule.payoff.spot_weight
-            + if holds_price { sum_weight } else { 0.0 },
+        price_weight: discount * schedule.payoff.spot_weight + if holds_price { sum_weight } else { 0.0 },
         sum_weight,
         from: window.from,
         to: window.to - usize::from(holds_price),

@@ -36,11 +36,7 @@ pub unsafe extern "C" fn mavopt_contract_new(
     out: *mut *mut mavopt_contract,
 ) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
-    unsafe {
-        create(out, || {
-            Contract::new(array("fixing_times", fixing_times, count)?, window).map(mavopt_contract)
-        })
-    }
+    unsafe { create(out, || Contract::new(array("fixing_times", fixing_times, count)?, window).map(mavopt_contract)) }
 }
 
 /// Sets the payoff.
@@ -57,11 +53,7 @@ pub unsafe extern "C" fn mavopt_contract_set_payoff(
     cash: f64,
 ) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
-    unsafe {
-        update("contract", contract, |contract| {
-            contract.0.set_payoff(spot_weight, average_weight, cash)
-        })
-    }
+    unsafe { update("contract", contract, |contract| contract.0.set_payoff(spot_weight, average_weight, cash)) }
 }
 
 /// Sets the prices fixed before the first fixing time, oldest first. They may be negative. More than the window
@@ -73,11 +65,7 @@ pub unsafe extern "C" fn mavopt_contract_set_past_fixings(
     count: usize,
 ) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
-    unsafe {
-        update("contract", contract, |contract| {
-            contract.0.set_past_fixings(array("prices", prices, count)?)
-        })
-    }
+    unsafe { update("contract", contract, |contract| contract.0.set_past_fixings(array("prices", prices, count)?)) }
 }
 
 /// Allows exercise at these times only, in strictly increasing order. Each must be a fixing time, to within
@@ -89,19 +77,12 @@ pub unsafe extern "C" fn mavopt_contract_set_exercise_times(
     count: usize,
 ) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
-    unsafe {
-        update("contract", contract, |contract| {
-            contract.0.set_exercise_times(array("times", times, count)?)
-        })
-    }
+    unsafe { update("contract", contract, |contract| contract.0.set_exercise_times(array("times", times, count)?)) }
 }
 
 /// Ends each window this many fixings before its exercise: from 0, the default, to 20000.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_contract_set_lag(
-    contract: *mut mavopt_contract,
-    fixings: u32,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_contract_set_lag(contract: *mut mavopt_contract, fixings: u32) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("contract", contract, |contract| contract.0.set_lag(fixings)) }
 }

@@ -52,11 +52,7 @@ pub unsafe fn create<T>(out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> m
 }
 
 /// Changes the object behind a handle. `handle` must be NULL, or valid and not in use elsewhere.
-pub unsafe fn update<T>(
-    name: &str,
-    handle: *mut T,
-    change: impl FnOnce(&mut T) -> Result<()>,
-) -> mavopt_status {
+pub unsafe fn update<T>(name: &str, handle: *mut T, change: impl FnOnce(&mut T) -> Result<()>) -> mavopt_status {
     // SAFETY: `borrow` refuses NULL; the rest is the caller's promise.
     guard(|| unsafe {
         borrow(name, handle)?;

@@ -38,9 +38,7 @@ pub fn guard_status(work: impl FnOnce() -> Result<mavopt_status>) -> mavopt_stat
                 work()
             }))
         });
-        outcome
-            .unwrap_or_else(|panic| Err(Error::from_panic(&*panic)))
-            .unwrap_or_else(|error| report(&error))
+        outcome.unwrap_or_else(|panic| Err(Error::from_panic(&*panic))).unwrap_or_else(|error| report(&error))
     })
 }
 
@@ -62,8 +60,7 @@ mod tests {
         for threads in [1, 2] {
             let resources = Resources { threads, launcher: LAUNCHER, ..Resources::default() };
             let run = |fault: usize| {
-                let task =
-                    |index| if index == fault { panic!("forced on {threads}") } else { Ok(()) };
+                let task = |index| if index == fault { panic!("forced on {threads}") } else { Ok(()) };
                 guard(|| resources.run(true, |job| job.map(8, task)).map(drop))
             };
             assert_eq!(run(5), MAVOPT_ERROR_INTERNAL);

@@ -24,11 +24,7 @@ pub unsafe extern "C" fn mavopt_model_black_scholes(
     out: *mut *mut mavopt_model,
 ) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
-    unsafe {
-        create(out, || {
-            Model::black_scholes(spot, rate, dividend_yield, volatility).map(mavopt_model)
-        })
-    }
+    unsafe { create(out, || Model::black_scholes(spot, rate, dividend_yield, volatility).map(mavopt_model)) }
 }
 
 /// Clewlow-Strickland: dF(t,T)/F(t,T) = volatility exp(-mean_reversion (T - t)) dW, and S(t) = F(t,t).
@@ -42,11 +38,7 @@ pub unsafe extern "C" fn mavopt_model_clewlow_strickland(
     out: *mut *mut mavopt_model,
 ) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
-    unsafe {
-        create(out, || {
-            Model::clewlow_strickland(spot, rate, mean_reversion, volatility).map(mavopt_model)
-        })
-    }
+    unsafe { create(out, || Model::clewlow_strickland(spot, rate, mean_reversion, volatility).map(mavopt_model)) }
 }
 
 /// Rough Bergomi: the variance is forward_variance exp(vol_of_vol Y(t) - vol_of_vol^2 t^(2 hurst) / 2), where
@@ -123,10 +115,7 @@ pub unsafe extern "C" fn mavopt_model_set_forward_curve(
     // SAFETY: the header's rule for pointers.
     unsafe {
         update("model", model, |model| {
-            model.0.set_forward_curve(
-                array("times", times, count)?,
-                array("forwards", forwards, count)?,
-            )
+            model.0.set_forward_curve(array("times", times, count)?, array("forwards", forwards, count)?)
         })
     }
 }
@@ -146,10 +135,9 @@ pub unsafe extern "C" fn mavopt_model_set_discount_curve(
     // SAFETY: the header's rule for pointers.
     unsafe {
         update("model", model, |model| {
-            model.0.set_discount_curve(
-                array("times", times, count)?,
-                array("discount_factors", discount_factors, count)?,
-            )
+            model
+                .0
+                .set_discount_curve(array("times", times, count)?, array("discount_factors", discount_factors, count)?)
         })
     }
 }
@@ -168,10 +156,7 @@ pub unsafe extern "C" fn mavopt_model_set_volatility_curve(
     // SAFETY: the header's rule for pointers.
     unsafe {
         update("model", model, |model| {
-            model.0.set_volatility_curve(
-                array("times", times, count)?,
-                array("volatilities", volatilities, count)?,
-            )
+            model.0.set_volatility_curve(array("times", times, count)?, array("volatilities", volatilities, count)?)
         })
     }
 }
@@ -189,10 +174,7 @@ pub unsafe extern "C" fn mavopt_model_set_forward_variance_curve(
     // SAFETY: the header's rule for pointers.
     unsafe {
         update("model", model, |model| {
-            model.0.set_forward_variance_curve(
-                array("times", times, count)?,
-                array("variances", variances, count)?,
-            )
+            model.0.set_forward_variance_curve(array("times", times, count)?, array("variances", variances, count)?)
         })
     }
 }
@@ -203,10 +185,7 @@ pub unsafe extern "C" fn mavopt_model_set_forward_variance_curve(
 /// Prices and bounds are those of the model on these steps. The other models' steps are exact, and they give
 /// MAVOPT_ERROR_UNSUPPORTED.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_model_set_max_time_step(
-    model: *mut mavopt_model,
-    years: f64,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_model_set_max_time_step(model: *mut mavopt_model, years: f64) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("model", model, |model| model.0.set_max_time_step(years)) }
 }

@@ -19,8 +19,7 @@ pub struct mavopt_pricer(pub(super) Pricer);
 /// It runs on the thread that made the pricing call, under that thread's own floating-point settings: at the
 /// start, about every 20 ms, and with 1 on success. It must not throw, longjmp, fork, or change or free a
 /// handle of that call.
-pub type mavopt_progress_callback =
-    Option<unsafe extern "C" fn(fraction: f64, user_data: *mut c_void) -> i32>;
+pub type mavopt_progress_callback = Option<unsafe extern "C" fn(fraction: f64, user_data: *mut c_void) -> i32>;
 
 /// Gaussian process regression with Gauss-Hermite quadrature, for every model and contract. The price is
 /// deterministic, and smooth in the market. Use this engine unless you are checking it.
@@ -32,13 +31,9 @@ pub unsafe extern "C" fn mavopt_pricer_gpr_ghq(out: *mut *mut mavopt_pricer) -> 
 
 /// Least-squares Monte Carlo, for every model and contract. The price comes from fresh paths, with a standard error.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_pricer_longstaff_schwartz(
-    out: *mut *mut mavopt_pricer,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_pricer_longstaff_schwartz(out: *mut *mut mavopt_pricer) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
-    unsafe {
-        create(out, || Ok(mavopt_pricer(Pricer::longstaff_schwartz().with_launcher(LAUNCHER))))
-    }
+    unsafe { create(out, || Ok(mavopt_pricer(Pricer::longstaff_schwartz().with_launcher(LAUNCHER)))) }
 }
 
 /// The Cox-Ross-Rubinstein tree with one step for each fixing. That is a coarse model: see docs/engines.md.
@@ -46,9 +41,7 @@ pub unsafe extern "C" fn mavopt_pricer_longstaff_schwartz(
 /// It takes Black-Scholes with one volatility, evenly spaced fixings, and a payoff with no cash, past fixing or
 /// fixing at time 0. It needs 2^(window + lag + 2) bytes.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_pricer_binomial_chain(
-    out: *mut *mut mavopt_pricer,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_pricer_binomial_chain(out: *mut *mut mavopt_pricer) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { create(out, || Ok(mavopt_pricer(Pricer::binomial_chain().with_launcher(LAUNCHER)))) }
 }
@@ -58,21 +51,18 @@ pub unsafe extern "C" fn mavopt_pricer_binomial_chain(
 ///
 /// Results do not depend on it. All calls together never run more workers than there are cores; a call that
 /// can get none runs on its caller's thread. Workers end before their call returns.
+///
+/// Set 1 to price under the loader's lock (in DllMain, or in a static initialiser of a library being loaded):
+/// no thread can start there, and the call would wait for ever.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_pricer_set_threads(
-    pricer: *mut mavopt_pricer,
-    threads: u32,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_pricer_set_threads(pricer: *mut mavopt_pricer, threads: u32) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_threads(threads)) }
 }
 
 /// Sets the seed of all random and quasi-random numbers. The default is 0.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_pricer_set_seed(
-    pricer: *mut mavopt_pricer,
-    seed: u64,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_pricer_set_seed(pricer: *mut mavopt_pricer, seed: u64) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe {
         update("pricer", pricer, |pricer| {
@@ -84,10 +74,7 @@ pub unsafe extern "C" fn mavopt_pricer_set_seed(
 
 /// GPR-GHQ: sets the design points, the paper's P, from 8 to 65536. By default they follow from the problem.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_pricer_set_design_points(
-    pricer: *mut mavopt_pricer,
-    points: u32,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_pricer_set_design_points(pricer: *mut mavopt_pricer, points: u32) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_design_points(points)) }
 }
@@ -95,10 +82,7 @@ pub unsafe extern "C" fn mavopt_pricer_set_design_points(
 /// GPR-GHQ: sets the quadrature nodes, the paper's Q, from 2 to 64. By default they follow from the length of
 /// each step. A two-factor model takes half as many along its second shock, and at most 8.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_pricer_set_quadrature_nodes(
-    pricer: *mut mavopt_pricer,
-    nodes: u32,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_pricer_set_quadrature_nodes(pricer: *mut mavopt_pricer, nodes: u32) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_quadrature_nodes(nodes)) }
 }
@@ -106,10 +90,7 @@ pub unsafe extern "C" fn mavopt_pricer_set_quadrature_nodes(
 /// Longstaff-Schwartz: sets the paths, from 2 to 1e9. This many fit the rule, and as many fresh ones price it.
 /// The default is 100000.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_pricer_set_paths(
-    pricer: *mut mavopt_pricer,
-    paths: u64,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_pricer_set_paths(pricer: *mut mavopt_pricer, paths: u64) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_paths(paths)) }
 }
@@ -117,10 +98,7 @@ pub unsafe extern "C" fn mavopt_pricer_set_paths(
 /// Longstaff-Schwartz: sets the polynomial's degree to 1, 2 (the default) or 3. A date with too few paths in the
 /// money takes a lower one.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_pricer_set_degree(
-    pricer: *mut mavopt_pricer,
-    degree: u32,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_pricer_set_degree(pricer: *mut mavopt_pricer, degree: u32) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_degree(degree)) }
 }
@@ -139,10 +117,7 @@ pub unsafe extern "C" fn mavopt_pricer_set_variance_predictors(
 /// Sets the fresh paths for the bounds: 0, the default, for none, or from 2 to 1e9. Every engine gives a lower
 /// bound, and GPR-GHQ an upper one too. The price does not change.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_pricer_set_bound_paths(
-    pricer: *mut mavopt_pricer,
-    paths: u64,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_pricer_set_bound_paths(pricer: *mut mavopt_pricer, paths: u64) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_bound_paths(paths)) }
 }
@@ -150,14 +125,12 @@ pub unsafe extern "C" fn mavopt_pricer_set_bound_paths(
 /// GPR-GHQ: raises the design points and bound paths until MAVOPT_FIGURE_HALF_WIDTH is at most half_width, which
 /// is in price units and above 0. The price is then the middle of the interval, and is not smooth in the market.
 ///
-/// If a limit comes first (16384 design points, 1048576 paths, or memory), the call still succeeds, with the
+/// If a limit comes first (16384 design points, 1048576 paths, memory, or a half-width of about 3e-7 of the
+/// price), the call still succeeds, with the
 /// narrowest interval that it reached. MAVOPT_FIGURE_TOLERANCE_MET is then 0, and mavopt_result_status gives
 /// MAVOPT_ERROR_LIMIT.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_pricer_set_tolerance(
-    pricer: *mut mavopt_pricer,
-    half_width: f64,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_pricer_set_tolerance(pricer: *mut mavopt_pricer, half_width: f64) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_tolerance(half_width)) }
 }
@@ -165,10 +138,7 @@ pub unsafe extern "C" fn mavopt_pricer_set_tolerance(
 /// Sets the most bytes that one call may allocate, at least 1. The default is 2 GiB. A call that needs more gives
 /// MAVOPT_ERROR_LIMIT before it allocates, and says how much it needs.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_pricer_set_memory_limit(
-    pricer: *mut mavopt_pricer,
-    bytes: u64,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_pricer_set_memory_limit(pricer: *mut mavopt_pricer, bytes: u64) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_memory_limit(bytes)) }
 }
@@ -188,9 +158,7 @@ pub unsafe extern "C" fn mavopt_pricer_set_progress(
             None => pricer.0.clear_progress(),
             Some(callback) => pricer.0.set_progress(move |fraction| {
                 // SAFETY: the host gave us this function and its data, to be called in just this way.
-                as_host(|| unsafe {
-                    callback(fraction, std::ptr::with_exposed_provenance_mut(address))
-                }) == 0
+                as_host(|| unsafe { callback(fraction, std::ptr::with_exposed_provenance_mut(address)) }) == 0
             }),
         }
         Ok(())

@@ -103,21 +103,14 @@ unsafe fn read<T>(
 /// Reads one MAVOPT_FIGURE_ value. A figure that was not computed gives MAVOPT_ERROR_NOT_COMPUTED, and a trade
 /// that failed in a book gives its own status. On failure, *out is unchanged.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_result_get(
-    result: *const mavopt_result,
-    figure: i32,
-    out: *mut f64,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_result_get(result: *const mavopt_result, figure: i32, out: *mut f64) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { read(result, out, |valuation| valuation.get(figure_from(figure)?)) }
 }
 
 /// Reads the number of pillar deltas in a result with Greeks: one for each pillar of the forward curve, or 0.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn mavopt_result_pillar_count(
-    result: *const mavopt_result,
-    out: *mut usize,
-) -> mavopt_status {
+pub unsafe extern "C" fn mavopt_result_pillar_count(result: *const mavopt_result, out: *mut usize) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { read(result, out, |valuation| Ok(valuation.pillar_deltas()?.len())) }
 }
@@ -132,11 +125,7 @@ pub unsafe extern "C" fn mavopt_result_pillar_delta(
 ) -> mavopt_status {
     let delta = |valuation: &Valuation| match valuation.pillar_deltas()? {
         deltas if pillar < deltas.len() => Ok(deltas[pillar]),
-        deltas => fail!(
-            InvalidArgument,
-            "pillar is {pillar}; it must be below the count of pillars, {}",
-            deltas.len()
-        ),
+        deltas => fail!(InvalidArgument, "pillar is {pillar}; it must be below the count of pillars, {}", deltas.len()),
     };
     // SAFETY: the header's rule for pointers.
     unsafe { read(result, out, delta) }

@@ -34,10 +34,7 @@ thread_local! {
 /// Records the error's message for this thread, and gives its status.
 pub(super) fn report(error: &Error) -> mavopt_status {
     let mut buffer = [0; MAX_MESSAGE];
-    buffer[..MAX_MESSAGE - 1]
-        .iter_mut()
-        .zip(error.message().bytes())
-        .for_each(|(slot, byte)| *slot = byte);
+    buffer[..MAX_MESSAGE - 1].iter_mut().zip(error.message().bytes()).for_each(|(slot, byte)| *slot = byte);
     MESSAGE.set(buffer);
     match error.kind() {
         ErrorKind::InvalidArgument => MAVOPT_ERROR_INVALID_ARGUMENT,

@@ -34,17 +34,14 @@ fn launch(body: Body, stack_bytes: usize) -> io::Result<Thread> {
     let code = unsafe {
         libc::sigfillset(blocked.as_mut_ptr());
         // A worker's own fault must still reach the host's handler: if blocked, it kills the process.
-        for fault in
-            [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGTRAP, libc::SIGSYS]
-        {
+        for fault in [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGTRAP, libc::SIGSYS] {
             libc::sigdelset(blocked.as_mut_ptr(), fault);
         }
         let mut code = libc::pthread_attr_init(attributes.as_mut_ptr());
         if code == 0 {
             libc::pthread_attr_setstacksize(attributes.as_mut_ptr(), stack_bytes);
             libc::pthread_sigmask(libc::SIG_BLOCK, blocked.as_ptr(), host_mask.as_mut_ptr());
-            code =
-                libc::pthread_create(thread.as_mut_ptr(), attributes.as_ptr(), start, body.cast());
+            code = libc::pthread_create(thread.as_mut_ptr(), attributes.as_ptr(), start, body.cast());
             libc::pthread_sigmask(libc::SIG_SETMASK, host_mask.as_ptr(), null_mut());
             libc::pthread_attr_destroy(attributes.as_mut_ptr());
         }

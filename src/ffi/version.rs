@@ -23,9 +23,6 @@ mod tests {
     #[test]
     fn the_number_matches_the_manifest() {
         let parts = env!("CARGO_PKG_VERSION").split('.').map(|part| part.parse::<u32>().unwrap());
-        assert_eq!(
-            parts.fold(0, |number, part| number * 1000 + part),
-            super::MAVOPT_VERSION_NUMBER
-        );
+        assert_eq!(parts.fold(0, |number, part| number * 1000 + part), super::MAVOPT_VERSION_NUMBER);
     }
 }

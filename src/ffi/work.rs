@@ -24,11 +24,8 @@ unsafe fn one(
     // SAFETY: the header's rule for pointers.
     unsafe {
         create(out, || {
-            let valuation = value(
-                &borrow("pricer", pricer)?.0,
-                &borrow("model", model)?.0,
-                &borrow("contract", contract)?.0,
-            )?;
+            let valuation =
+                value(&borrow("pricer", pricer)?.0, &borrow("model", model)?.0, &borrow("contract", contract)?.0)?;
             Ok(mavopt_result(Ok(valuation)))
         })
     }
@@ -47,8 +44,7 @@ unsafe fn book(
         check_count("count", count as u64, 0..=MAX_ARRAY as u64)?;
         (0..count).try_for_each(|index| write(out.add(index), std::ptr::null_mut()))?;
         let pricer = &borrow("pricer", pricer)?.0;
-        let (models, contracts) =
-            (array("models", models, count)?, array("contracts", contracts, count)?);
+        let (models, contracts) = (array("models", models, count)?, array("contracts", contracts, count)?);
         // Each trade gets a result or a message, whether or not it reaches the engine.
         let make_room = || probe(2048 * count as u64);
         make_room()?;
@@ -60,8 +56,7 @@ unsafe fn book(
         let mut outcomes = value(pricer, &present)?.into_iter();
         make_room()?;
         (0..count).try_for_each(|index| {
-            let outcome = trade(index)
-                .and_then(|_| outcomes.next().expect("a book has an outcome for each trade"));
+            let outcome = trade(index).and_then(|_| outcomes.next().expect("a book has an outcome for each trade"));
             write(out.add(index), Box::into_raw(Box::new(mavopt_result(outcome))))
         })
     })

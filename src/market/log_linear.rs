@@ -15,13 +15,7 @@ pub struct LogLinearCurve {
 
 impl LogLinearCurve {
     /// The curve starts from `today` at time 0, unless it has a pillar there.
-    pub fn new(
-        today: f64,
-        times: &[f64],
-        name: &str,
-        values: &[f64],
-        range: RangeInclusive<f64>,
-    ) -> Result<Self> {
+    pub fn new(today: f64, times: &[f64], name: &str, values: &[f64], range: RangeInclusive<f64>) -> Result<Self> {
         super::check_pillars(times, name, values, range)?;
         let added = usize::from(times[0] > 0.0);
         let logs = [today][..added].iter().chain(values).map(|&value| libm::log(value)).collect();

@@ -17,12 +17,7 @@ impl StepCurve {
         Self { ends: Vec::new(), values: vec![value] }
     }
 
-    pub fn new(
-        times: &[f64],
-        name: &str,
-        values: &[f64],
-        range: RangeInclusive<f64>,
-    ) -> Result<Self> {
+    pub fn new(times: &[f64], name: &str, values: &[f64], range: RangeInclusive<f64>) -> Result<Self> {
         super::check_pillars(times, name, values, range)?;
         Ok(Self { ends: times[..times.len() - 1].to_vec(), values: values.to_vec() })
     }

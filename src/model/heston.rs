@@ -72,14 +72,9 @@ impl HestonProcess {
         let variance = grid.shifted_variance(parameters.variance);
         let long_run_variance = grid.shifted_variance(parameters.long_run_variance);
         let rate = parameters.mean_reversion;
-        let step = |length| Step {
-            length,
-            decay: libm::exp(-rate * length),
-            memory: decayed_time(rate, length),
-        };
+        let step = |length| Step { length, decay: libm::exp(-rate * length), memory: decayed_time(rate, length) };
         let life = step(grid.times[grid.times.len() - 1] - grid.times[0]);
-        let total_variance =
-            variance * life.memory + long_run_variance * (life.length - life.memory);
+        let total_variance = variance * life.memory + long_run_variance * (life.length - life.memory);
         Self {
             parameters: Heston { variance, long_run_variance, ..parameters },
             steps: grid.periods().map(|(start, end)| step(end - start)).collect(),
@@ -94,10 +89,8 @@ impl HestonProcess {
         let variance = lanes!(|l| larger(state[1][l] * state[1][l] - self.offset, 0.0));
         let inflow = long_run_variance * (1.0 - step.decay);
         let mean = variance * step.decay + inflow;
-        let integral =
-            variance * step.memory + long_run_variance * (step.length - step.memory).max(0.0);
-        let dispersion =
-            (variance * step.decay + 0.5 * inflow) * (vol_of_vol * vol_of_vol * step.memory);
+        let integral = variance * step.memory + long_run_variance * (step.length - step.memory).max(0.0);
+        let dispersion = (variance * step.decay + 0.5 * inflow) * (vol_of_vol * vol_of_vol * step.memory);
         // mean·(√(1−q) + √q·z)² has the variance mean²·ψ when (1 − q)² = 1 − ψ/2.
         let q = lanes!(|l| {
             let psi = dispersion[l] / (mean[l] * mean[l] + 1e-200);
@@ -105,19 +98,15 @@ impl HestonProcess {
             let rest = if psi <= 1.5 { near } else { far };
             (if psi <= 1.5 { 0.5 * psi } else { 1.0 - far }) / (1.0 + rest.sqrt())
         });
-        let (centre, spread) =
-            (lanes!(|l| (mean[l] * (1.0 - q[l])).sqrt()), lanes!(|l| (mean[l] * q[l]).sqrt()));
+        let (centre, spread) = (lanes!(|l| (mean[l] * (1.0 - q[l])).sqrt()), lanes!(|l| (mean[l] * q[l]).sqrt()));
 
         // The correlated part of the return is ρ·√integral times the variance's standardised change,
         // less half of ρ² times the integrated variance.
         let loading = lanes!(|l| correlation * (integral[l] / (4.0 - 2.0 * q[l])).sqrt());
         let convexity = 0.25 * correlation * correlation * step.length;
-        let linear = lanes!(
-            |l| 2.0 * (loading[l] * (1.0 - q[l]).sqrt() - convexity * centre[l] * spread[l])
-        );
+        let linear = lanes!(|l| 2.0 * (loading[l] * (1.0 - q[l]).sqrt() - convexity * centre[l] * spread[l]));
         // At ½ the exponential would have no mean; that takes a step with a variance of more than ½.
-        let square =
-            lanes!(|l| smaller(loading[l] * q[l].sqrt() - convexity * spread[l] * spread[l], 0.4));
+        let square = lanes!(|l| smaller(loading[l] * q[l].sqrt() - convexity * spread[l] * spread[l], 0.4));
         // The constant makes the exponential of the level an exact martingale.
         let constant = lanes!(|l| {
             let room = 1.0 - 2.0 * square[l];
@@ -131,18 +120,13 @@ impl HestonProcess {
     fn advance(&self, step: &Step, outlook: &Outlook, first: Row, second: Row) -> [Row; 2] {
         let correlation = self.parameters.correlation;
         let apart = (1.0 - correlation * correlation).sqrt();
-        let (shock, own) =
-            (first * correlation + second * apart, first * apart - second * correlation);
+        let (shock, own) = (first * correlation + second * apart, first * apart - second * correlation);
         let root = outlook.centre + outlook.spread * shock;
         let variance = root * root;
         let level = lanes!(|l| {
-            let integral = larger(
-                outlook.integral[l] + 0.5 * step.length * (variance[l] - outlook.mean[l]),
-                0.0,
-            );
+            let integral = larger(outlook.integral[l] + 0.5 * step.length * (variance[l] - outlook.mean[l]), 0.0);
             let deviation = apart * integral.sqrt();
-            let correlated =
-                outlook.constant[l] + shock[l] * (outlook.linear[l] + shock[l] * outlook.square[l]);
+            let correlated = outlook.constant[l] + shock[l] * (outlook.linear[l] + shock[l] * outlook.square[l]);
             correlated + deviation * (own[l] - 0.5 * deviation)
         });
         [level, lanes!(|l| (variance[l] + self.offset).sqrt())]
@@ -154,8 +138,7 @@ impl Process for HestonProcess {
         paths.state_mut(0)[1] = Row::splat((self.parameters.variance + self.offset).sqrt());
         vectorised!(|simd| {
             for (index, step) in self.steps[..paths.steps()].iter().enumerate() {
-                let (outlook, shocks) =
-                    (self.outlook(simd, step, paths.state(index)), paths.shocks_after(index));
+                let (outlook, shocks) = (self.outlook(simd, step, paths.state(index)), paths.shocks_after(index));
                 let next = self.advance(step, &outlook, shocks[0], shocks[1]);
                 paths.state_mut(index + 1).copy_from_slice(&next);
             }
@@ -167,8 +150,7 @@ impl Process for HestonProcess {
         vectorised!(|simd| {
             let outlook = self.outlook(simd, step, paths.state(index));
             for (successor, &[first, second]) in successors.iter_mut().zip(shocks) {
-                [successor[0], successor[1]] =
-                    self.advance(step, &outlook, Row::splat(first), Row::splat(second));
+                [successor[0], successor[1]] = self.advance(step, &outlook, Row::splat(first), Row::splat(second));
             }
         });
     }

@@ -18,8 +18,7 @@ impl Lognormal {
         let (mut variance, mut peak_variance) = (0.0, 0.0);
         let step = |(start, end): (f64, f64)| {
             let piece = |(from, to, volatility): (f64, f64, f64)| {
-                let size =
-                    (volatility + grid.volatility_shift) * libm::exp(-mean_reversion * (end - to));
+                let size = (volatility + grid.volatility_shift) * libm::exp(-mean_reversion * (end - to));
                 size * size * decayed_time(2.0 * mean_reversion, to - from)
             };
             let added: f64 = volatility.pieces(start, end).map(piece).sum();

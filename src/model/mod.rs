@@ -51,39 +51,19 @@ pub struct Model {
 
 impl Model {
     /// Geometric Brownian motion.
-    pub fn black_scholes(
-        spot: f64,
-        rate: f64,
-        dividend_yield: f64,
-        volatility: f64,
-    ) -> Result<Self> {
+    pub fn black_scholes(spot: f64, rate: f64, dividend_yield: f64, volatility: f64) -> Result<Self> {
         Self::new(spot, rate, Some(dividend_yield), lognormal_dynamics(0.0, volatility)?)
     }
 
     /// The one-factor commodity model, with a forward curve flat at `spot` until one is set.
-    pub fn clewlow_strickland(
-        spot: f64,
-        rate: f64,
-        mean_reversion: f64,
-        volatility: f64,
-    ) -> Result<Self> {
+    pub fn clewlow_strickland(spot: f64, rate: f64, mean_reversion: f64, volatility: f64) -> Result<Self> {
         Self::new(spot, rate, None, lognormal_dynamics(mean_reversion, volatility)?)
     }
 
     /// Rough stochastic volatility.
-    pub fn rough_bergomi(
-        spot: f64,
-        rate: f64,
-        dividend_yield: f64,
-        parameters: RoughBergomi,
-    ) -> Result<Self> {
+    pub fn rough_bergomi(spot: f64, rate: f64, dividend_yield: f64, parameters: RoughBergomi) -> Result<Self> {
         let forward_variance = StepCurve::flat(parameters.checked()?.forward_variance);
-        Self::new(
-            spot,
-            rate,
-            Some(dividend_yield),
-            Dynamics::RoughBergomi { parameters, forward_variance },
-        )
+        Self::new(spot, rate, Some(dividend_yield), Dynamics::RoughBergomi { parameters, forward_variance })
     }
 
     /// Square-root stochastic variance.
@@ -96,9 +76,7 @@ impl Model {
         Ok(Self {
             spot: check("spot", spot, PRICES)?,
             rate: check("rate", rate, RATES)?,
-            dividend_yield: dividend_yield
-                .map(|value| check("dividend_yield", value, RATES))
-                .transpose()?,
+            dividend_yield: dividend_yield.map(|value| check("dividend_yield", value, RATES)).transpose()?,
             forward_curve: None,
             discount_curve: None,
             dynamics,
@@ -109,8 +87,7 @@ impl Model {
     /// Sets the mean of the price at each time. Log-linear between pillars, starting from the spot;
     /// past the last pillar it grows as it would with no curve.
     pub fn set_forward_curve(&mut self, times: &[f64], forwards: &[f64]) -> Result<()> {
-        self.forward_curve =
-            Some(LogLinearCurve::new(self.spot, times, "forwards", forwards, PRICES)?);
+        self.forward_curve = Some(LogLinearCurve::new(self.spot, times, "forwards", forwards, PRICES)?);
         Ok(())
     }
 
@@ -118,11 +95,7 @@ impl Model {
     pub fn set_discount_curve(&mut self, times: &[f64], discount_factors: &[f64]) -> Result<()> {
         let curve = LogLinearCurve::new(1.0, times, "discount_factors", discount_factors, PRICES)?;
         if curve.log_at(0.0).abs() > 1e-12 {
-            fail!(
-                InvalidArgument,
-                "discount_factors[0] is {}; at time 0 it must be 1",
-                Short(discount_factors[0])
-            );
+            fail!(InvalidArgument, "discount_factors[0] is {}; at time 0 it must be 1", Short(discount_factors[0]));
         }
         self.discount_curve = Some(curve);
         Ok(())
@@ -132,10 +105,7 @@ impl Model {
     /// holds up to its time, and the last one continues.
     pub fn set_volatility_curve(&mut self, times: &[f64], volatilities: &[f64]) -> Result<()> {
         let Dynamics::Lognormal { volatility, .. } = &mut self.dynamics else {
-            fail!(
-                Unsupported,
-                "this model has no volatility curve; Black-Scholes and Clewlow-Strickland have one"
-            );
+            fail!(Unsupported, "this model has no volatility curve; Black-Scholes and Clewlow-Strickland have one");
         };
         *volatility = StepCurve::new(times, "volatilities", volatilities, 0.0..=MAX_VOLATILITY)?;
         Ok(())
@@ -153,10 +123,7 @@ impl Model {
     /// Sets the longest time step of Heston or rough Bergomi, in years. The default is 0.01.
     pub fn set_max_time_step(&mut self, years: f64) -> Result<()> {
         if self.max_time_step.is_infinite() {
-            fail!(
-                Unsupported,
-                "this model's steps are exact; max_time_step is for Heston and rough Bergomi"
-            );
+            fail!(Unsupported, "this model's steps are exact; max_time_step is for Heston and rough Bergomi");
         }
         self.max_time_step = check("max_time_step", years, 1e-9..=MAX_TIME)?;
         Ok(())
@@ -169,9 +136,7 @@ impl Model {
     /// The volatility, if the model is Black-Scholes.
     pub(crate) fn black_scholes_volatility(&self) -> Option<&StepCurve> {
         match &self.dynamics {
-            Dynamics::Lognormal { volatility, .. } if self.dividend_yield.is_some() => {
-                Some(volatility)
-            }
+            Dynamics::Lognormal { volatility, .. } if self.dividend_yield.is_some() => Some(volatility),
             _ => None,
         }
     }
@@ -189,9 +154,9 @@ impl Model {
             Dynamics::Lognormal { mean_reversion, volatility } => {
                 Arc::new(lognormal::Lognormal::new(*mean_reversion, volatility, grid))
             }
-            Dynamics::RoughBergomi { parameters, forward_variance } => Arc::new(
-                rough_bergomi::RoughBergomiProcess::new(*parameters, forward_variance, grid)?,
-            ),
+            Dynamics::RoughBergomi { parameters, forward_variance } => {
+                Arc::new(rough_bergomi::RoughBergomiProcess::new(*parameters, forward_variance, grid)?)
+            }
             Dynamics::Heston(parameters) => Arc::new(heston::HestonProcess::new(*parameters, grid)),
         })
     }

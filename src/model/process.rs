@@ -33,12 +33,7 @@ pub struct Paths {
 impl Paths {
     pub fn new(shape: Shape, steps: usize) -> Self {
         let Shape { drivers, state, .. } = shape;
-        Self {
-            drivers,
-            state,
-            shocks: vec![Row::ZERO; steps * drivers],
-            states: vec![Row::ZERO; (steps + 1) * state],
-        }
+        Self { drivers, state, shocks: vec![Row::ZERO; steps * drivers], states: vec![Row::ZERO; (steps + 1) * state] }
     }
 
     #[inline(always)]

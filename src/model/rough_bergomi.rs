@@ -45,17 +45,10 @@ fn horizons(predictors: usize) -> impl Iterator<Item = RangeInclusive<usize>> {
 
 pub fn shape(steps: usize, predictors: usize) -> Result<Shape> {
     if steps > MAX_STEPS {
-        fail!(
-            Limit,
-            "the fixings and max_time_step make {steps} steps; rough Bergomi allows at most {MAX_STEPS}"
-        );
+        fail!(Limit, "the fixings and max_time_step make {steps} steps; rough Bergomi allows at most {MAX_STEPS}");
     }
     let factors = horizons(predictors).count();
-    Ok(Shape {
-        drivers: 2,
-        state: 1 + factors,
-        bytes: (8 * (2 + factors) * (steps + 32) * steps) as u64,
-    })
+    Ok(Shape { drivers: 2, state: 1 + factors, bytes: (8 * (2 + factors) * (steps + 32) * steps) as u64 })
 }
 
 pub struct RoughBergomiProcess {
@@ -67,11 +60,7 @@ pub struct RoughBergomiProcess {
 }
 
 impl RoughBergomiProcess {
-    pub fn new(
-        parameters: RoughBergomi,
-        forward_variance: &StepCurve,
-        grid: &Grid,
-    ) -> Result<Self> {
+    pub fn new(parameters: RoughBergomi, forward_variance: &StepCurve, grid: &Grid) -> Result<Self> {
         let RoughBergomi { hurst, vol_of_vol, correlation, .. } = parameters;
         let steps = grid.times.len() - 1;
         let exact = Loadings::new(hurst, correlation, grid.times, grid.checkpoint)?;
@@ -80,16 +69,10 @@ impl RoughBergomiProcess {
             let mut weights = Vec::with_capacity(steps * (steps + 1));
             for step in 0..steps {
                 (grid.checkpoint)()?;
-                let columns =
-                    (step + horizon.start()).min(steps - 1)..(step + horizon.end() + 1).min(steps);
+                let columns = (step + horizon.start()).min(steps - 1)..(step + horizon.end() + 1).min(steps);
                 let scale = vol_of_vol / columns.len() as f64;
-                for (shock, matrix) in
-                    (0..=step).flat_map(|shock| [(shock, &exact.spot), (shock, &exact.own)])
-                {
-                    weights.push(
-                        scale
-                            * columns.clone().map(|column| matrix.get(shock, column)).sum::<f64>(),
-                    );
+                for (shock, matrix) in (0..=step).flat_map(|shock| [(shock, &exact.spot), (shock, &exact.own)]) {
+                    weights.push(scale * columns.clone().map(|column| matrix.get(shock, column)).sum::<f64>());
                 }
             }
             loadings.push(weights);
@@ -97,15 +80,10 @@ impl RoughBergomiProcess {
 
         let mut total_variance = 0.0;
         let deviation = |(start, end)| {
-            let piece = |(from, to, variance): (f64, f64, f64)| {
-                grid.shifted_variance(variance) * (to - from)
-            };
+            let piece = |(from, to, variance): (f64, f64, f64)| grid.shifted_variance(variance) * (to - from);
             let variance: f64 = forward_variance.pieces(start, end).map(piece).sum();
             total_variance += variance;
-            variance.sqrt()
-                * libm::exp(
-                    -0.25 * vol_of_vol * vol_of_vol * libm::pow(start - grid.times[0], 2.0 * hurst),
-                )
+            variance.sqrt() * libm::exp(-0.25 * vol_of_vol * vol_of_vol * libm::pow(start - grid.times[0], 2.0 * hurst))
         };
         let deviations = grid.periods().map(deviation).collect();
         Ok(Self { loadings, deviations, total_variance })
@@ -150,8 +128,7 @@ impl Process for RoughBergomiProcess {
                 let newest = &self.weights(factor, step)[2 * step..];
                 let expected = *drawn - Row::combination(simd, newest, paths.shocks_after(step));
                 for (successor, shock) in successors.iter_mut().zip(shocks) {
-                    successor[1 + factor] =
-                        expected + (newest[0] * shock[0] + newest[1] * shock[1]);
+                    successor[1 + factor] = expected + (newest[0] * shock[0] + newest[1] * shock[1]);
                 }
             }
         });

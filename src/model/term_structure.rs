@@ -36,8 +36,7 @@ impl Model {
 
     pub(crate) fn log_discount(&self, time: f64, bump: &Bump) -> f64 {
         let at = |time| {
-            self.discount_curve.as_ref().map_or(-self.rate * time, |curve| curve.log_at(time))
-                - bump.rate * time
+            self.discount_curve.as_ref().map_or(-self.rate * time, |curve| curve.log_at(time)) - bump.rate * time
         };
         at(time) - at(-bump.rewind)
     }
@@ -45,23 +44,14 @@ impl Model {
     /// The logarithm of the forward over the spot.
     pub(crate) fn log_growth(&self, time: f64, bump: &Bump) -> f64 {
         let carry = |time| {
-            self.dividend_yield.map_or(0.0, |dividends| {
-                -dividends * (time + bump.rewind) - self.log_discount(time, bump)
-            })
+            self.dividend_yield
+                .map_or(0.0, |dividends| -dividends * (time + bump.rewind) - self.log_discount(time, bump))
         };
         let Some(curve) = &self.forward_curve else { return carry(time) };
         let quoted = time.min(curve.last_time());
-        let moved =
-            bump.pillar.map_or(0.0, |(pillar, size)| size * curve.pillar_weight(pillar, quoted));
+        let moved = bump.pillar.map_or(0.0, |(pillar, size)| size * curve.pillar_weight(pillar, quoted));
         // A commodity's forwards belong to their delivery dates. An asset's grow from wherever the spot is.
-        let rewound = if self.dividend_yield.is_some() {
-            curve.log_at(0.0) - curve.log_at(-bump.rewind)
-        } else {
-            0.0
-        };
-        curve.log_at(quoted) - libm::log(self.spot)
-            + moved
-            + rewound
-            + (carry(time) - carry(quoted))
+        let rewound = if self.dividend_yield.is_some() { curve.log_at(0.0) - curve.log_at(-bump.rewind) } else { 0.0 };
+        curve.log_at(quoted) - libm::log(self.spot) + moved + rewound + (carry(time) - carry(quoted))
     }
 }

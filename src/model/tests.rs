@@ -1,1 +1,87 @@
+//! The simulated laws against their formulas.
 
+use super::*;
+use crate::numerics::sampling::Streams;
+use crate::numerics::simd::Row;
+use crate::numerics::statistics::Moments;
+
+const TIMES: [f64; 6] = [0.0, 0.004, 0.008, 0.02, 0.024, 0.033];
+const ROUGH: RoughBergomi = RoughBergomi { forward_variance: 0.09, hurst: 0.07, vol_of_vol: 1.9, correlation: -0.9 };
+const HESTON: Heston =
+    Heston { variance: 0.04, mean_reversion: 1.5, long_run_variance: 0.09, vol_of_vol: 0.9, correlation: -0.7 };
+
+fn simulate(model: &Model, blocks: usize) -> (Arc<dyn Process>, Vec<Paths>) {
+    let process =
+        model.process(&Grid { times: &TIMES, volatility_shift: 0.0, predictors: 15, checkpoint: &|| Ok(()) }).unwrap();
+    let block = |index| {
+        let mut paths = Paths::new(model.shape(5, 15).unwrap(), 5);
+        Streams::new(3, 0).fill(index, &mut paths.shocks);
+        process.simulate(&mut paths);
+        paths
+    };
+    let blocks = (0..blocks).map(block).collect();
+    (process, blocks)
+}
+
+#[track_caller]
+fn assert_mean(blocks: &[Paths], exact: f64, sample: impl Fn(&Paths) -> Row) {
+    let mut moments = Moments::default();
+    blocks.iter().for_each(|paths| moments.merge(Moments::of(&sample(paths).0)));
+    let estimate = moments.estimate();
+    assert!((estimate.mean - exact).abs() <= 4.0 * estimate.error, "{estimate:?} against {exact}");
+}
+
+fn every_model() -> [Model; 3] {
+    [
+        Model::clewlow_strickland(1.0, 0.0, 30.0, 2.0),
+        Model::rough_bergomi(1.0, 0.0, 0.0, ROUGH),
+        Model::heston(1.0, 0.0, 0.0, HESTON),
+    ]
+    .map(Result::unwrap)
+}
+
+#[test]
+fn the_price_over_its_forward_has_mean_one() {
+    for model in every_model() {
+        let (_, blocks) = simulate(&model, 20_000);
+        (1..=5).for_each(|step| assert_mean(&blocks, 1.0, |paths| Row(paths.state(step)[0].map(f64::exp))));
+    }
+}
+
+#[test]
+fn branching_on_a_paths_own_shocks_gives_its_own_next_state() {
+    for model in every_model() {
+        let (process, blocks) = simulate(&model, 1);
+        for step in 0..5 {
+            let (shocks, mut successors) = (blocks[0].shocks_after(step), [[Row::ZERO; 4]]);
+            process.branch(&blocks[0], step, &[[shocks[0][7], shocks[shocks.len() - 1][7]]], &mut successors);
+            assert!(
+                blocks[0]
+                    .state(step + 1)
+                    .iter()
+                    .zip(successors[0])
+                    .all(|(own, branched)| (own[7] - branched[7]).abs() < 1e-14)
+            );
+        }
+    }
+}
+
+#[test]
+fn the_volterra_process_has_the_covariances_of_its_formulas() {
+    let (_, blocks) = simulate(&every_model()[1], 20_000);
+    let RoughBergomi { hurst, vol_of_vol, correlation, .. } = ROUGH;
+    let (power, volterra) = (hurst + 0.5, |paths: &Paths, step: usize| paths.state(step)[1] / vol_of_vol);
+    for (late, &time) in TIMES.iter().enumerate().skip(1) {
+        assert_mean(&blocks, time.powf(2.0 * hurst), |paths| volterra(paths, late) * volterra(paths, late));
+        for (early, &earlier) in TIMES[..late].iter().enumerate().skip(1) {
+            let exact = volterra::tests::by_quadrature(hurst, earlier, time - earlier);
+            assert_mean(&blocks, exact, |paths| volterra(paths, early) * volterra(paths, late));
+        }
+        for step in 0..5 {
+            let reach = |from: f64| (time - from).max(0.0).powf(power);
+            let exact = correlation * (2.0 * hurst).sqrt() / power * (reach(TIMES[step]) - reach(TIMES[step + 1]));
+            let root = (TIMES[step + 1] - TIMES[step]).sqrt();
+            assert_mean(&blocks, exact, |paths| volterra(paths, late) * paths.shocks_after(step)[0] * root);
+        }
+    }
+}

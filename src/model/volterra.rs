@@ -14,12 +14,7 @@ pub struct Loadings {
 }
 
 impl Loadings {
-    pub fn new(
-        hurst: f64,
-        correlation: f64,
-        times: &[f64],
-        checkpoint: &dyn Fn() -> Result<()>,
-    ) -> Result<Self> {
+    pub fn new(hurst: f64, correlation: f64, times: &[f64], checkpoint: &dyn Fn() -> Result<()>) -> Result<Self> {
         let steps = times.len() - 1;
         let (covariance, power) = (Covariance::new(hurst), hurst + 0.5);
         let (mut spot, mut own) = (Upper::zeros(steps, steps), Upper::zeros(steps, steps));
@@ -68,14 +63,11 @@ impl Covariance {
     fn new(hurst: f64) -> Self {
         let g = hurst - 0.5;
         // The coefficients of (1 − x)^(−a).
-        let binomial =
-            |a: f64, k: usize| (0..k).map(|j| (a + j as f64) / (j + 1) as f64).product::<f64>();
+        let binomial = |a: f64, k: usize| (0..k).map(|j| (a + j as f64) / (j + 1) as f64).product::<f64>();
         let mut covariance = Self {
             hurst,
             low_series: std::array::from_fn(|k| binomial(2.0 * g + 2.0, k) / (g + 1.0 + k as f64)),
-            high_series: std::array::from_fn(|k| {
-                binomial(-g, k + 2) / (k as f64 + 2.0 - 2.0 * hurst)
-            }),
+            high_series: std::array::from_fn(|k| binomial(-g, k + 2) / (k as f64 + 2.0 - 2.0 * hurst)),
             at_half: 0.0,
         };
         covariance.at_half = covariance.low(0.5) + covariance.high(0.5);
@@ -101,8 +93,7 @@ impl Covariance {
         } else {
             // The first two terms stand apart because their exponents vanish at H = 0 and H = ½.
             let span = libm::log(2.0 * rest);
-            let term =
-                |e: f64| libm::exp2(-e) * if e == 0.0 { -span } else { -libm::expm1(e * span) / e };
+            let term = |e: f64| libm::exp2(-e) * if e == 0.0 { -span } else { -libm::expm1(e * span) / e };
             self.at_half - self.high(rest) + term(-twice) + (0.5 - self.hurst) * term(1.0 - twice)
         };
         twice * libm::pow(delay, twice) * integral
@@ -110,15 +101,14 @@ impl Covariance {
 }
 
 #[cfg(test)]
-mod tests {
+pub mod tests {
     use super::*;
 
     /// The defining integral by the midpoint rule, in a variable that removes its singularity.
-    fn by_quadrature(hurst: f64, time: f64, delay: f64) -> f64 {
+    pub fn by_quadrature(hurst: f64, time: f64, delay: f64) -> f64 {
         let (power, points) = (hurst + 0.5, 200_000);
         let width = time.powf(power) / f64::from(points);
-        let term =
-            |i: i32| (((f64::from(i) + 0.5) * width).powf(1.0 / power) + delay).powf(hurst - 0.5);
+        let term = |i: i32| (((f64::from(i) + 0.5) * width).powf(1.0 / power) + delay).powf(hurst - 0.5);
         2.0 * hurst / power * width * (0..points).map(term).sum::<f64>()
     }
 
@@ -126,8 +116,7 @@ mod tests {
     fn the_series_match_the_defining_integral() {
         for hurst in [1e-6, 0.07, 0.3, 0.5, 0.8] {
             for (time, delay) in [(0.004, 0.2), (0.1, 0.1), (0.11, 0.1), (1.0, 0.004)] {
-                let ratio =
-                    Covariance::new(hurst).between(time, delay) / by_quadrature(hurst, time, delay);
+                let ratio = Covariance::new(hurst).between(time, delay) / by_quadrature(hurst, time, delay);
                 assert!((ratio - 1.0).abs() < 1e-7, "H {hurst}, {time}, {delay}: {ratio}");
             }
         }

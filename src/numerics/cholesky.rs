@@ -31,9 +31,7 @@ pub fn factorise_lines(matrix: &mut Upper, lines: Range<usize>) {
         for top in lines.clone().step_by(PANEL) {
             let height = PANEL.min(lines.end - top);
             let diagonal: [f64; PANEL] =
-                std::array::from_fn(
-                    |i| if i < height { matrix.get(top + i, top + i) } else { 0.0 },
-                );
+                std::array::from_fn(|i| if i < height { matrix.get(top + i, top + i) } else { 0.0 });
             subtract_panel(simd, matrix, None, top..top + height);
             for line in top..top + height {
                 finish_line(simd, matrix, top, line, diagonal[line - top]);
@@ -44,12 +42,7 @@ pub fn factorise_lines(matrix: &mut Upper, lines: Range<usize>) {
 
 /// Takes from the panel the products of `factor`'s lines, or else of the matrix's own earlier lines.
 #[inline(always)]
-fn subtract_panel<S: Simd>(
-    simd: S,
-    matrix: &mut Upper,
-    factor: Option<&Upper>,
-    panel: Range<usize>,
-) {
+fn subtract_panel<S: Simd>(simd: S, matrix: &mut Upper, factor: Option<&Upper>, panel: Range<usize>) {
     if S::REGISTER_COUNT >= 32 {
         subtract_tiles::<S, 4>(simd, matrix, factor, panel);
     } else {
@@ -82,9 +75,7 @@ fn subtract_tiles<S: Simd, const WIDE: usize>(
             }
         }
         for (line, sums) in panel.clone().zip(sums) {
-            for (entry, sum) in
-                matrix.line_mut(line)[row].vectors_mut::<S>()[part..].iter_mut().zip(sums)
-            {
+            for (entry, sum) in matrix.line_mut(line)[row].vectors_mut::<S>()[part..].iter_mut().zip(sums) {
                 *entry = simd.sub_f64s(*entry, sum);
             }
         }
@@ -101,8 +92,7 @@ fn finish_line<S: Simd>(simd: S, matrix: &mut Upper, top: usize, line: usize, di
         }
         if row == line / LANES {
             let pivot = entries[line % LANES];
-            scale =
-                if pivot <= NEGLIGIBLE_PIVOT * diagonal.abs() { 0.0 } else { pivot.sqrt().recip() };
+            scale = if pivot <= NEGLIGIBLE_PIVOT * diagonal.abs() { 0.0 } else { pivot.sqrt().recip() };
             entries[..line % LANES].fill(0.0);
         }
         matrix.line_mut(line)[row] = entries * scale;
@@ -133,8 +123,7 @@ fn back_substitute(factor: &Upper, side: usize) -> Vec<f64> {
             }
             let pivot = factor.get(line, line);
             if pivot != 0.0 {
-                solution[line / LANES][line % LANES] =
-                    (factor.get(line, side) - known.sum()) / pivot;
+                solution[line / LANES][line % LANES] = (factor.get(line, side) - known.sum()) / pivot;
             }
         }
     });
@@ -167,11 +156,7 @@ mod tests {
             for size in [1, 3, 31, 32, 70] {
                 let data = scattered(150, size + 2);
                 let solved = least_squares(&mut normal_equations(&data, 2), 0.0);
-                let exact = data
-                    .columns(0, size)
-                    .svd(true, true)
-                    .solve(&data.columns(size, 2), 0.0)
-                    .unwrap();
+                let exact = data.columns(0, size).svd(true, true).solve(&data.columns(size, 2), 0.0).unwrap();
                 for (side, i) in (0..2).flat_map(|side| (0..size).map(move |i| (side, i))) {
                     assert!((solved[side][i] - exact[(i, side)]).abs() < 1e-11, "size {size}");
                 }
@@ -188,11 +173,7 @@ mod tests {
         data.set_column(4, &(3.0 * &first));
         for ridge in [0.0, 1e-10] {
             let solved = &least_squares(&mut normal_equations(&data, 1), ridge)[0];
-            assert!(
-                (solved[0] + solved[1] - 3.0).abs() < 1e-8
-                    && solved[2] == 0.0
-                    && solved[3].abs() < 1e-8
-            );
+            assert!((solved[0] + solved[1] - 3.0).abs() < 1e-8 && solved[2] == 0.0 && solved[3].abs() < 1e-8);
         }
     }
 }

@@ -116,13 +116,8 @@ pub fn normal_quantile<S: Simd>(simd: S, probability: f64) -> f64 {
         4.374_664_141_464_968,
         2.938_163_982_698_783,
     ];
-    const TAIL_BELOW: [f64; 5] = [
-        0.007_784_695_709_041_462,
-        0.322_467_129_070_039_8,
-        2.445_134_137_142_996,
-        3.754_408_661_907_416,
-        1.0,
-    ];
+    const TAIL_BELOW: [f64; 5] =
+        [0.007_784_695_709_041_462, 0.322_467_129_070_039_8, 2.445_134_137_142_996, 3.754_408_661_907_416, 1.0];
     let offset = probability - 0.5;
     let outside = smaller(probability, 1.0 - probability);
     let (square, root) = (offset * offset, (-2.0 * ln(simd, outside)).sqrt());
@@ -147,11 +142,7 @@ mod tests {
             for x in grid(-680.0, 680.0).chain(grid(-1.0, 1.0)) {
                 let exact = libm::exp(x);
                 assert!((vectorised!(|simd| exp(simd, x)) / exact - 1.0).abs() < 7e-16, "exp {x}");
-                assert!(
-                    (vectorised!(|simd| ln(simd, exact)) - libm::log(exact)).abs()
-                        <= 5e-16 * x.abs(),
-                    "ln {x}"
-                );
+                assert!((vectorised!(|simd| ln(simd, exact)) - libm::log(exact)).abs() <= 5e-16 * x.abs(), "ln {x}");
             }
             assert!(vectorised!(|simd| exp(simd, f64::NAN)).is_nan());
         });
@@ -162,15 +153,9 @@ mod tests {
         on_each_arch(|| {
             for z in grid(-9.0, 9.0) {
                 let exact = 0.5 * libm::erfc(z * FRAC_1_SQRT_2);
-                assert!(
-                    (vectorised!(|simd| normal_density_and_tail(simd, z)).1 - exact).abs() < 1e-15,
-                    "tail {z}"
-                );
+                assert!((vectorised!(|simd| normal_density_and_tail(simd, z)).1 - exact).abs() < 1e-15, "tail {z}");
                 if z > -5.0 {
-                    assert!(
-                        (vectorised!(|simd| normal_quantile(simd, exact)) + z).abs() < 2e-8,
-                        "quantile {z}"
-                    );
+                    assert!((vectorised!(|simd| normal_quantile(simd, exact)) + z).abs() < 2e-8, "quantile {z}");
                 }
             }
         });

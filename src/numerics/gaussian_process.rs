@@ -30,17 +30,14 @@ pub struct Kernels {
 pub struct FanScratch {
     shared: Vec<Row>,
     moving: Vec<Moving>,
+    /// The centres' moving coordinates, side by side.
+    centres: Vec<Group>,
 }
 
 impl Kernels {
     /// Centres a kernel on each of the first `count` points, which is a multiple of [`GROUP`].
     #[inline(always)]
-    pub fn new<'a, S: Simd>(
-        simd: S,
-        map: LowerMap,
-        blocks: impl Iterator<Item = &'a Points>,
-        count: usize,
-    ) -> Self {
+    pub fn new<'a, S: Simd>(simd: S, map: LowerMap, blocks: impl Iterator<Item = &'a Points>, count: usize) -> Self {
         let dimension = map.dimension();
         let mut groups = Vec::with_capacity(count / GROUP * (dimension + 1));
         let mut mapped = ORIGIN;
@@ -51,9 +48,7 @@ impl Kernels {
             map.apply(simd, points, &mut mapped);
             for lane in (0..LANES.min(count - first)).step_by(GROUP) {
                 groups.push(widths);
-                groups.extend(
-                    mapped[..dimension].iter().map(|row| std::array::from_fn(|i| row[lane + i])),
-                );
+                groups.extend(mapped[..dimension].iter().map(|row| std::array::from_fn(|i| row[lane + i])));
             }
         }
         Self { map, groups, count }
@@ -73,14 +68,7 @@ impl Kernels {
 
     /// Writes each kernel's values at a block of points, times their weights, to the leading columns.
     #[inline(always)]
-    pub fn write_columns<S: Simd>(
-        &self,
-        simd: S,
-        points: &Points,
-        weight: &Row,
-        columns: &mut Columns,
-        block: usize,
-    ) {
+    pub fn write_columns<S: Simd>(&self, simd: S, points: &Points, weight: &Row, columns: &mut Columns, block: usize) {
         let mut mapped = ORIGIN;
         self.map.apply(simd, points, &mut mapped);
         for (index, group) in self.each_group().enumerate() {
@@ -93,8 +81,7 @@ impl Kernels {
                 for (i, (over, other)) in
                     [(over_ab, b), (over_ab, a), (over_cd, d), (over_cd, c)].into_iter().enumerate()
                 {
-                    columns.at(index * GROUP + i, block).vectors_mut::<S>()[part] =
-                        simd.mul_f64s(over, other);
+                    columns.at(index * GROUP + i, block).vectors_mut::<S>()[part] = simd.mul_f64s(over, other);
                 }
             }
         }
@@ -124,53 +111,62 @@ impl Kernels {
             }
         }
 
-        scratch.shared.resize((self.count() * S::F64_LANES).div_ceil(LANES), Row::ZERO);
-        let shared: &mut [S::f64s] = cast_slice_mut(&mut scratch.shared);
-        let (shared, _) = shared.as_chunks_mut::<GROUP>();
+        match moving {
+            1 => self.sum_placed::<S, 1>(simd, &mapped[..fixed.len()], weights, sums, scratch),
+            2 => self.sum_placed::<S, 2>(simd, &mapped[..fixed.len()], weights, sums, scratch),
+            3 => self.sum_placed::<S, 3>(simd, &mapped[..fixed.len()], weights, sums, scratch),
+            _ => self.sum_placed::<S, MAX_MOVING>(simd, &mapped[..fixed.len()], weights, sums, scratch),
+        }
+    }
+
+    /// [`Self::sum_over_fan`] for mapped points. They go in pairs, so that each centre is loaded once for two.
+    #[inline(always)]
+    fn sum_placed<S: Simd, const MOVING: usize>(
+        &self,
+        simd: S,
+        fixed: &[Row],
+        weights: &[Vec<f64>],
+        sums: &mut [Row],
+        scratch: &mut FanScratch,
+    ) {
+        let FanScratch { shared, moving: fan, centres } = scratch;
+        centres.clear();
+        self.each_group().for_each(|group| centres.extend_from_slice(&group[group.len() - MOVING..]));
+        shared.resize((self.count * S::F64_LANES).div_ceil(LANES), Row::ZERO);
+        let (centres, shared) =
+            (centres.as_chunks::<MOVING>().0, cast_slice_mut::<_, S::f64s>(shared).as_chunks_mut::<GROUP>().0);
         for part in 0..LANES / S::F64_LANES {
             for (shared, group) in shared.iter_mut().zip(self.each_group()) {
-                *shared = denominators(simd, &group[..=fixed.len()], &mapped, part);
+                *shared = denominators(simd, &group[..=fixed.len()], fixed, part);
             }
             for (weights, sums) in weights.iter().zip(sums.chunks_exact_mut(fan.len())) {
-                let (weights, _) = weights.as_chunks();
-                for (point, sum) in scratch.moving.iter().zip(sums) {
-                    sum.vectors_mut::<S>()[part] = match moving {
-                        1 => self.sum_at::<S, 1>(simd, shared, weights, point, part),
-                        2 => self.sum_at::<S, 2>(simd, shared, weights, point, part),
-                        3 => self.sum_at::<S, 3>(simd, shared, weights, point, part),
-                        _ => self.sum_at::<S, MAX_MOVING>(simd, shared, weights, point, part),
-                    };
+                for (points, sums) in fan.chunks(2).zip(sums.chunks_mut(2)) {
+                    let (first, second) = (&points[0], &points[points.len() - 1]);
+                    let mut pair = [simd.splat_f64s(0.0); 2];
+                    for ((centres, &shared), weights) in centres.iter().zip(&*shared).zip(weights.as_chunks().0) {
+                        for (sum, point) in pair.iter_mut().zip([first, second]) {
+                            *sum = simd.add_f64s(
+                                *sum,
+                                fractions(simd, weights, add_squares(simd, shared, centres, point, part)),
+                            );
+                        }
+                    }
+                    for (row, sum) in sums.iter_mut().zip(pair) {
+                        row.vectors_mut::<S>()[part] = sum;
+                    }
                 }
             }
         }
     }
+}
 
-    #[inline(always)]
-    fn sum_at<S: Simd, const MOVING: usize>(
-        &self,
-        simd: S,
-        shared: &[[S::f64s; GROUP]],
-        weights: &[Group],
-        point: &Moving,
-        part: usize,
-    ) -> S::f64s {
-        let mut sum = simd.splat_f64s(0.0);
-        for ((group, &shared), weights) in self.each_group().zip(shared).zip(weights) {
-            let [a, b, c, d] =
-                add_squares(simd, shared, &group[group.len() - MOVING..][..MOVING], point, part);
-            // Division is slow, so the four fractions go over a common denominator.
-            let (ab, cd) = (simd.mul_f64s(a, b), simd.mul_f64s(c, d));
-            let over_ab =
-                cross(simd, simd.splat_f64s(weights[0]), b, simd.splat_f64s(weights[1]), a);
-            let over_cd =
-                cross(simd, simd.splat_f64s(weights[2]), d, simd.splat_f64s(weights[3]), c);
-            sum = simd.add_f64s(
-                sum,
-                simd.div_f64s(cross(simd, over_ab, cd, over_cd, ab), simd.mul_f64s(ab, cd)),
-            );
-        }
-        sum
-    }
+/// The sum of four fractions. Division is slow, so they go over a common denominator.
+#[inline(always)]
+fn fractions<S: Simd>(simd: S, numerators: &Group, [a, b, c, d]: [S::f64s; GROUP]) -> S::f64s {
+    let (ab, cd) = (simd.mul_f64s(a, b), simd.mul_f64s(c, d));
+    let over_ab = cross(simd, simd.splat_f64s(numerators[0]), b, simd.splat_f64s(numerators[1]), a);
+    let over_cd = cross(simd, simd.splat_f64s(numerators[2]), d, simd.splat_f64s(numerators[3]), c);
+    simd.div_f64s(cross(simd, over_ab, cd, over_cd, ab), simd.mul_f64s(ab, cd))
 }
 
 /// `a·b + c·d`.
@@ -181,12 +177,7 @@ fn cross<S: Simd>(simd: S, a: S::f64s, b: S::f64s, c: S::f64s, d: S::f64s) -> S:
 
 /// `ℓ² + distance²` from one vector of points to a group's centres, over the coordinates that `group` holds.
 #[inline(always)]
-fn denominators<S: Simd>(
-    simd: S,
-    group: &[Group],
-    points: &[Row],
-    part: usize,
-) -> [S::f64s; GROUP] {
+fn denominators<S: Simd>(simd: S, group: &[Group], points: &[Row], part: usize) -> [S::f64s; GROUP] {
     let [a, b, c, d] = group[0];
     let widths = [simd.splat_f64s(a), simd.splat_f64s(b), simd.splat_f64s(c), simd.splat_f64s(d)];
     add_squares(simd, widths, &group[1..], points, part)

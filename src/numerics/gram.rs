@@ -89,9 +89,7 @@ impl Upper {
     pub fn add(&mut self, other: &Self) {
         vectorised!(|simd| {
             for line in 0..self.lines {
-                for (sum, term) in
-                    self.line_mut(line).iter_mut().zip(other.line(line)).skip(line / LANES)
-                {
+                for (sum, term) in self.line_mut(line).iter_mut().zip(other.line(line)).skip(line / LANES) {
                     sum.add_scaled(simd, 1.0, term);
                 }
             }
@@ -114,11 +112,7 @@ impl Upper {
     }
 
     #[inline(always)]
-    fn add_tiles<S: Simd, const HIGH: usize, const WIDE: usize>(
-        &mut self,
-        simd: S,
-        columns: &Columns,
-    ) {
+    fn add_tiles<S: Simd, const HIGH: usize, const WIDE: usize>(&mut self, simd: S, columns: &Columns) {
         let last = columns.count() - 1;
         for top in (0..self.lines).step_by(HIGH) {
             let lines: [_; HIGH] = std::array::from_fn(|i| columns.column(last.min(top + i)));
@@ -181,10 +175,7 @@ mod tests {
                 let mut gram = Upper::zeros(lines, width);
                 gram.add_products(&columns);
                 for (i, j) in (0..lines).flat_map(|i| (i..width).map(move |j| (i, j))) {
-                    assert_eq!(
-                        gram.get(i, j),
-                        (0..blocks * LANES).map(|p| entry(i, p) * entry(j, p)).sum::<f64>()
-                    );
+                    assert_eq!(gram.get(i, j), (0..blocks * LANES).map(|p| entry(i, p) * entry(j, p)).sum::<f64>());
                 }
             }
         });

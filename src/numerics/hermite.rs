@@ -15,14 +15,11 @@ pub struct GaussHermite {
 
 impl GaussHermite {
     pub fn new(count: usize) -> Self {
-        let recurrence =
-            (0..count).map(|k| ((k as f64).sqrt(), ((k + 1) as f64).sqrt().recip())).collect();
+        let recurrence = (0..count).map(|k| ((k as f64).sqrt(), ((k + 1) as f64).sqrt().recip())).collect();
         let mut rule = Self { nodes: Vec::new(), analysis: vec![0.0; count * count], recurrence };
         // The nodes are the eigenvalues of the recurrence's matrix (Golub and Welsch).
-        let entry =
-            |i: usize, j: usize| if i.abs_diff(j) == 1 { (i.max(j) as f64).sqrt() } else { 0.0 };
-        rule.nodes
-            .extend(nalgebra::DMatrix::from_fn(count, count, entry).symmetric_eigenvalues().iter());
+        let entry = |i: usize, j: usize| if i.abs_diff(j) == 1 { (i.max(j) as f64).sqrt() } else { 0.0 };
+        rule.nodes.extend(nalgebra::DMatrix::from_fn(count, count, entry).symmetric_eigenvalues().iter());
         rule.nodes.sort_by(f64::total_cmp);
         for node in 0..count {
             let values = rule.polynomials(rule.nodes[node]);
@@ -57,9 +54,7 @@ impl GaussHermite {
     /// The coefficients of the polynomial that takes these values at the nodes.
     #[inline(always)]
     pub fn analyse<S: Simd>(&self, simd: S, values: &[Row], coefficients: &mut [Row]) {
-        for (coefficient, line) in
-            coefficients.iter_mut().zip(self.analysis.chunks_exact(self.nodes.len()))
-        {
+        for (coefficient, line) in coefficients.iter_mut().zip(self.analysis.chunks_exact(self.nodes.len())) {
             *coefficient = Row::combination(simd, line, values);
         }
     }
@@ -75,8 +70,7 @@ impl GaussHermite {
             let term = *coefficient * current;
             slope.add_scaled(simd, next_root, &term);
             primitive.add_scaled(simd, scale, &term);
-            (before, current) =
-                (current, lanes!(|l| fma(simd, z[l], current[l], -root * before[l]) * scale));
+            (before, current) = (current, lanes!(|l| fma(simd, z[l], current[l], -root * before[l]) * scale));
             value = lanes!(|l| fma(simd, coefficient[l], current[l], value[l]));
         }
         (value, slope, primitive)
@@ -93,8 +87,7 @@ mod tests {
             let rule = GaussHermite::new(count);
             let mut exact = 1.0;
             for power in (0..2 * count.min(8) as i32).step_by(2) {
-                let sum: f64 =
-                    rule.nodes().iter().zip(rule.weights()).map(|(z, w)| w * z.powi(power)).sum();
+                let sum: f64 = rule.nodes().iter().zip(rule.weights()).map(|(z, w)| w * z.powi(power)).sum();
                 assert!((sum / exact - 1.0).abs() < 1e-12, "{count} nodes, power {power}");
                 exact *= f64::from(power + 1);
             }

@@ -28,14 +28,7 @@ impl Curvature {
     }
 
     /// Writes the fit's columns for a block of points, then their target, which is already weighted.
-    pub fn write_columns(
-        &self,
-        points: &Points,
-        weight: &Row,
-        target: &Row,
-        columns: &mut Columns,
-        block: usize,
-    ) {
+    pub fn write_columns(&self, points: &Points, weight: &Row, target: &Row, columns: &mut Columns, block: usize) {
         let mut white = ORIGIN;
         vectorised!(|simd| {
             self.whitening.apply(simd, points, &mut white);
@@ -49,9 +42,7 @@ impl Curvature {
     pub fn adapted_map(self, normal: &mut Upper, points: usize) -> LowerMap {
         let fit = least_squares(normal, 1e-6 * points as f64).swap_remove(0);
         // Only non-finite data can fail here, and those surface in the result that they spoil.
-        metric_root(self.bending(&fit))
-            .map(|root| self.whitening.then(&root))
-            .unwrap_or(self.whitening)
+        metric_root(self.bending(&fit)).map(|root| self.whitening.then(&root)).unwrap_or(self.whitening)
     }
 
     /// The covariance of the fit's gradient, which is its Hessian squared, with a floor.
@@ -81,8 +72,6 @@ fn metric_root(bending: DMatrix<f64>) -> Option<DMatrix<f64>> {
     parts.eigenvalues.apply(|value| *value = libm::pow(*value, power));
     parts.eigenvalues /= parts.eigenvalues.sum();
     // With the coordinates reversed, Cholesky's L·Lᵀ becomes the Lᵀ·L that a lower map needs.
-    let reversed = |matrix: DMatrix<f64>| {
-        DMatrix::from_fn(size, size, |i, j| matrix[(size - 1 - j, size - 1 - i)])
-    };
+    let reversed = |matrix: DMatrix<f64>| DMatrix::from_fn(size, size, |i, j| matrix[(size - 1 - j, size - 1 - i)]);
     Some(reversed(reversed(parts.recompose()).cholesky()?.l()))
 }

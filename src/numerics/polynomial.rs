@@ -11,8 +11,7 @@ pub struct Monomials {
 
 impl Monomials {
     pub fn new(variables: usize, degree: usize) -> Self {
-        let mut products: Vec<(usize, usize)> =
-            Vec::with_capacity(Self::count_for(variables, degree));
+        let mut products: Vec<(usize, usize)> = Vec::with_capacity(Self::count_for(variables, degree));
         let mut one_degree_less = 0..1;
         for _ in 0..degree {
             for earlier in one_degree_less.clone() {
@@ -41,14 +40,7 @@ impl Monomials {
 
     /// Writes the first `count` monomials, each multiplied by `weight`, to one block of the leading columns.
     #[inline(always)]
-    pub fn write_columns(
-        &self,
-        variables: &[Row],
-        weight: &Row,
-        count: usize,
-        columns: &mut Columns,
-        block: usize,
-    ) {
+    pub fn write_columns(&self, variables: &[Row], weight: &Row, count: usize, columns: &mut Columns, block: usize) {
         *columns.at(0, block) = *weight;
         for (index, &(earlier, variable)) in (1..count).zip(&self.products) {
             *columns.at(index, block) = *columns.at(earlier, block) * variables[variable];

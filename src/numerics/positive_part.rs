@@ -35,8 +35,7 @@ impl KinkedRule {
         let rule = GaussHermite::new(nodes);
         let points = (3 * nodes / 2).clamp(12, MAX_SCAN);
         let spacing = 2.0 * REACH / (points - 1) as f64;
-        let scan =
-            (0..points).map(|point| rule.polynomials(point as f64 * spacing - REACH)).collect();
+        let scan = (0..points).map(|point| rule.polynomials(point as f64 * spacing - REACH)).collect();
         Self { rule, spacing, scan }
     }
 
@@ -83,13 +82,7 @@ impl KinkedRule {
 
     /// The root in each lane's lowest marked interval: a secant step, then Newton's, kept inside it.
     #[inline(always)]
-    fn root<S: Simd>(
-        &self,
-        simd: S,
-        coefficients: &[Row],
-        scanned: &[Row],
-        crossings: &[u64; LANES],
-    ) -> Row {
+    fn root<S: Simd>(&self, simd: S, coefficients: &[Row], scanned: &[Row], crossings: &[u64; LANES]) -> Row {
         let (mut low, mut before, mut after) = (Row::ZERO, Row::ZERO, Row::splat(1.0));
         for (lane, &marks) in crossings.iter().enumerate().filter(|&(_, &marks)| marks != 0) {
             let point = marks.trailing_zeros() as usize;
@@ -100,10 +93,7 @@ impl KinkedRule {
         for _ in 0..NEWTON_STEPS {
             let (value, slope, _) = self.rule.synthesise(simd, coefficients, &root);
             // With the bound first, a step of 0/0 lands on the bound.
-            root = lanes!(|l| smaller(
-                larger(low[l], root[l] - value[l] / slope[l]),
-                low[l] + self.spacing
-            ));
+            root = lanes!(|l| smaller(larger(low[l], root[l] - value[l] / slope[l]), low[l] + self.spacing));
         }
         root
     }
@@ -116,8 +106,7 @@ mod tests {
 
     fn integrate(nodes: usize, function: impl Fn(f64, usize) -> f64, probe: f64) -> PositivePart {
         let kinked = KinkedRule::new(nodes);
-        let values: Vec<Row> =
-            kinked.rule.nodes().iter().map(|&z| Row::from_fn(|l| function(z, l))).collect();
+        let values: Vec<Row> = kinked.rule.nodes().iter().map(|&z| Row::from_fn(|l| function(z, l))).collect();
         let (mut coefficients, mut scanned) = (values.clone(), vec![Row::ZERO; MAX_SCAN]);
         vectorised!(|simd| {
             kinked.rule.analyse(simd, &values, &mut coefficients);
@@ -134,10 +123,7 @@ mod tests {
                 let part = integrate(nodes, |z, lane| (0.2 * z - 0.02).exp() - strike(lane), 0.0);
                 for lane in 0..LANES {
                     let d = -strike(lane).ln() / 0.2 + 0.1;
-                    assert!(
-                        (part.mean[lane] - (normal(d) - strike(lane) * normal(d - 0.2))).abs()
-                            < 1e-10
-                    );
+                    assert!((part.mean[lane] - (normal(d) - strike(lane) * normal(d - 0.2))).abs() < 1e-10);
                 }
             }
         });
@@ -153,9 +139,7 @@ mod tests {
         };
         let part = integrate(7, function, -0.5);
         for lane in 0..LANES {
-            let term = |z: f64| {
-                function(z, lane).max(0.0) * (-0.5 * z * z).exp() / std::f64::consts::TAU.sqrt()
-            };
+            let term = |z: f64| function(z, lane).max(0.0) * (-0.5 * z * z).exp() / std::f64::consts::TAU.sqrt();
             let sum: f64 = (-90_000..90_000).map(|i| term(f64::from(i) * 1e-4) * 1e-4).sum();
             assert!((part.mean[lane] - sum).abs() < 1e-7, "lane {lane}");
             assert_eq!(part.holds_probe[lane] == 1.0, function(-0.5, lane) > 0.0, "lane {lane}");

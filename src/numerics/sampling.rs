@@ -75,10 +75,8 @@ impl SobolPaths {
     pub fn fill(&self, block: usize, shocks: &mut [Row]) {
         for (group, rows) in (0u32..).zip(shocks.chunks_mut(4)) {
             // Past the table of dimensions, it is reused under another shuffle and scramble.
-            let (round, set) = (
-                group / sobol_burley::NUM_DIMENSION_SETS_4D,
-                group % sobol_burley::NUM_DIMENSION_SETS_4D,
-            );
+            let (round, set) =
+                (group / sobol_burley::NUM_DIMENSION_SETS_4D, group % sobol_burley::NUM_DIMENSION_SETS_4D);
             let seed = mix(self.seed ^ u64::from(round)) as u32;
             for lane in 0..LANES {
                 let point = sobol_burley::sample_4d((block * LANES + lane) as u32, set, seed);
@@ -120,16 +118,11 @@ mod tests {
         let blocks = 256;
         let mut shocks = vec![vec![Row::ZERO; count]; blocks];
         shocks.iter_mut().enumerate().for_each(|(block, rows)| fill(block, rows));
-        let mean = |term: &dyn Fn(&[Row]) -> Row| {
-            shocks.iter().map(|rows| term(rows).sum()).sum::<f64>() / 8192.0
-        };
+        let mean = |term: &dyn Fn(&[Row]) -> Row| shocks.iter().map(|rows| term(rows).sum()).sum::<f64>() / 8192.0;
         for i in 0..count {
             assert!(mean(&|rows| rows[i]).abs() < 0.05);
             for j in (i % 7..=i).step_by(7) {
-                assert!(
-                    (mean(&|rows| rows[i] * rows[j]) - f64::from(i == j)).abs() < 0.07,
-                    "{i}, {j}"
-                );
+                assert!((mean(&|rows| rows[i] * rows[j]) - f64::from(i == j)).abs() < 0.07, "{i}, {j}");
             }
         }
     }

@@ -36,8 +36,7 @@ impl Row {
     /// The sum of the lanes, in a fixed order.
     #[inline(always)]
     pub fn sum(&self) -> f64 {
-        let quarters: [f64; 8] =
-            std::array::from_fn(|i| (self[i] + self[i + 8]) + (self[i + 16] + self[i + 24]));
+        let quarters: [f64; 8] = std::array::from_fn(|i| (self[i] + self[i + 8]) + (self[i + 16] + self[i + 24]));
         quarters.iter().sum()
     }
 

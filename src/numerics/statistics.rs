@@ -37,10 +37,7 @@ impl Moments {
 
     /// Needs two or more observations.
     pub fn estimate(&self) -> Estimate {
-        Estimate {
-            mean: self.mean,
-            error: (self.squares / (self.count * (self.count - 1.0))).sqrt(),
-        }
+        Estimate { mean: self.mean, error: (self.squares / (self.count * (self.count - 1.0))).sqrt() }
     }
 }
 

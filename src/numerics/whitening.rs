@@ -28,10 +28,7 @@ pub struct LowerMap {
 
 impl LowerMap {
     /// The map under which these points have mean 0 and unit covariance.
-    pub fn whitening<'a>(
-        blocks: impl ExactSizeIterator<Item = &'a Points> + Clone,
-        dimension: usize,
-    ) -> Self {
+    pub fn whitening<'a>(blocks: impl ExactSizeIterator<Item = &'a Points> + Clone, dimension: usize) -> Self {
         let count = (blocks.len() * LANES) as f64;
         let mut centre = [0.0; MAX_DIMENSION];
         let mut covariance = DMatrix::zeros(dimension, dimension);
@@ -54,27 +51,19 @@ impl LowerMap {
         });
         let identity = DMatrix::identity(dimension, dimension);
         // Only non-finite points can fail here, and those surface in the result that they spoil.
-        let inverse =
-            covariance.cholesky().and_then(|factor| factor.l().solve_lower_triangular(&identity));
+        let inverse = covariance.cholesky().and_then(|factor| factor.l().solve_lower_triangular(&identity));
         Self::new(centre, &inverse.unwrap_or(identity))
     }
 
     fn new(centre: [f64; MAX_DIMENSION], lower: &DMatrix<f64>) -> Self {
         let dimension = lower.nrows();
         let entry = |i, j| if i < dimension && j <= i { lower[(i, j)] } else { 0.0 };
-        Self {
-            dimension,
-            centre,
-            lines: std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j))),
-        }
+        Self { dimension, centre, lines: std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j))) }
     }
 
     /// This map, followed by a lower-triangular matrix.
     pub fn then(&self, lower: &DMatrix<f64>) -> Self {
-        Self::new(
-            self.centre,
-            &(lower * DMatrix::from_fn(self.dimension, self.dimension, |i, j| self.lines[i][j])),
-        )
+        Self::new(self.centre, &(lower * DMatrix::from_fn(self.dimension, self.dimension, |i, j| self.lines[i][j])))
     }
 
     #[inline(always)]
@@ -84,13 +73,7 @@ impl LowerMap {
 
     /// What the inputs from `first` on add to one output.
     #[inline(always)]
-    pub fn contribution<S: Simd>(
-        &self,
-        simd: S,
-        output: usize,
-        first: usize,
-        inputs: &[Row],
-    ) -> Row {
+    pub fn contribution<S: Simd>(&self, simd: S, output: usize, first: usize, inputs: &[Row]) -> Row {
         let mut sum = Row::ZERO;
         for (index, input) in (first..=output).zip(inputs) {
             sum.add_scaled(simd, self.lines[output][index], &(*input - self.centre[index]));

@@ -2,10 +2,9 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use rayon::prelude::*;
-
 use super::memory::{Budget, Reservation};
 use super::progress::Progress;
+use super::team;
 use crate::error::Result;
 
 /// A share of one call's work.
@@ -27,11 +26,7 @@ impl<'a> Job<'a> {
         Self { progress, budget, share: 1.0, threads: 1, on_caller: true }
     }
 
-    pub(super) fn on_workers(
-        progress: &'a Progress<'a>,
-        budget: &'a Budget,
-        threads: usize,
-    ) -> Self {
+    pub(super) fn on_workers(progress: &'a Progress<'a>, budget: &'a Budget, threads: usize) -> Self {
         Self { progress, budget, share: 1.0, threads, on_caller: false }
     }
 
@@ -66,37 +61,29 @@ impl<'a> Job<'a> {
         self.budget.reserve(bytes)
     }
 
-    pub fn join<A: Send, B: Send>(
-        self,
-        first: impl FnOnce() -> A + Send,
-        second: impl FnOnce() -> B + Send,
-    ) -> (A, B) {
-        if self.threads > 1 { rayon::join(first, second) } else { (first(), second()) }
-    }
-
     /// Runs `task` on each item, with its index.
-    pub fn each<T: Send>(
-        self,
-        items: &mut [T],
-        task: impl Fn(usize, &mut T) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let run = |(index, item)| {
+    pub fn each<T: Send>(self, items: &mut [T], task: impl Fn(usize, &mut T) -> Result<()> + Sync) -> Result<()> {
+        let run = |index, item: &mut T| {
             self.advance(0.0)?;
             task(index, item)
         };
         if self.threads > 1 && items.len() > 1 {
-            items.par_iter_mut().enumerate().with_max_len(1).try_for_each(run)
+            team::share_out(self.threads, items, run)
         } else {
-            items.iter_mut().enumerate().try_for_each(run)
+            items.iter_mut().enumerate().try_for_each(|(index, item)| run(index, item))
+        }
+    }
+
+    /// Runs `work`, which makes many short loops over up to `items` items, with threads kept ready for them.
+    pub fn briskly<T: Send>(self, items: usize, work: impl FnOnce() -> T + Send) -> T {
+        match self.threads.min(items) {
+            0 | 1 => work(),
+            threads => team::with_helpers(threads - 1, work),
         }
     }
 
     /// The results of `task` for each index below `count`, in order.
-    pub fn map<T: Send>(
-        self,
-        count: usize,
-        task: impl Fn(usize) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
+    pub fn map<T: Send>(self, count: usize, task: impl Fn(usize) -> Result<T> + Sync) -> Result<Vec<T>> {
         let mut results: Vec<Option<T>> = (0..count).map(|_| None).collect();
         self.each(&mut results, |index, slot| task(index).map(|result| *slot = Some(result)))?;
         Ok(results.into_iter().flatten().collect())

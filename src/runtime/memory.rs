@@ -54,10 +54,8 @@ impl Budget {
             );
         }
         let in_use = self.in_use.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut in_use = self
-            .released
-            .wait_while(in_use, |used| *used > limit - bytes)
-            .unwrap_or_else(PoisonError::into_inner);
+        let mut in_use =
+            self.released.wait_while(in_use, |used| *used > limit - bytes).unwrap_or_else(PoisonError::into_inner);
         // An absurd need must not count against the other calls, even for a moment.
         if bytes > BLOCK && room_under_caps().is_none() && !can_hold(bytes, 0) {
             return Err(exhausted());
@@ -113,8 +111,7 @@ fn claim(bytes: u64) -> Result<Share> {
 /// The bytes left under Linux's caps on address space and data, if either is set. This allocates nothing.
 fn room_under_caps() -> Option<u64> {
     thread_local!(static SEEN_UNCAPPED: Cell<Option<Instant>> = const { Cell::new(None) });
-    if !cfg!(target_os = "linux") || SEEN_UNCAPPED.get().is_some_and(|seen| seen.elapsed() < FRESH)
-    {
+    if !cfg!(target_os = "linux") || SEEN_UNCAPPED.get().is_some_and(|seen| seen.elapsed() < FRESH) {
         return None;
     }
     let caps = numbers_in("/proc/self/limits", ["Max address space", "Max data size"]);
@@ -123,10 +120,7 @@ fn room_under_caps() -> Option<u64> {
         return None;
     }
     let kilobytes = numbers_in("/proc/self/status", ["VmSize:", "VmData:"]);
-    caps.into_iter()
-        .zip(kilobytes)
-        .filter_map(|(cap, used)| Some(cap?.saturating_sub(1024 * used?)))
-        .min()
+    caps.into_iter().zip(kilobytes).filter_map(|(cap, used)| Some(cap?.saturating_sub(1024 * used?))).min()
 }
 
 /// The number that follows each label at the start of a line, in the first page of a file.
@@ -134,9 +128,7 @@ fn numbers_in(path: &str, labels: [&str; 2]) -> [Option<u64>; 2] {
     let mut page = [0; 4096];
     let length = File::open(path).and_then(|mut file| file.read(&mut page)).unwrap_or(0);
     labels.map(|label| {
-        let rest = page[..length]
-            .split(|&byte| byte == b'\n')
-            .find_map(|line| line.strip_prefix(label.as_bytes()))?;
+        let rest = page[..length].split(|&byte| byte == b'\n').find_map(|line| line.strip_prefix(label.as_bytes()))?;
         str::from_utf8(rest).ok()?.split_whitespace().next()?.parse().ok()
     })
 }
@@ -146,8 +138,7 @@ fn numbers_in(path: &str, labels: [&str; 2]) -> [Option<u64>; 2] {
 fn can_hold(whole: u64, rest: u64) -> bool {
     let joined = rest.min(BLOCK.saturating_sub(whole));
     let mut trial = Vec::<u8>::new();
-    let held = usize::try_from(whole + joined)
-        .is_ok_and(|bytes| trial.try_reserve_exact(bytes).is_ok())
+    let held = usize::try_from(whole + joined).is_ok_and(|bytes| trial.try_reserve_exact(bytes).is_ok())
         && (joined == rest || can_hold(0, rest - joined));
     std::hint::black_box(&mut trial);
     held

@@ -3,6 +3,7 @@
 mod job;
 pub mod memory;
 mod progress;
+mod team;
 mod threads;
 
 pub use job::{Job, PerThread};

@@ -28,12 +28,7 @@ pub struct Progress<'a> {
 impl<'a> Progress<'a> {
     pub fn new(callback: Option<&'a Callback>) -> Self {
         let listener = callback.map(|callback| (callback, Instant::now()));
-        Self {
-            listener,
-            reported: AtomicU64::new(0),
-            done: AtomicU64::new(0),
-            cancelled: AtomicBool::new(false),
-        }
+        Self { listener, reported: AtomicU64::new(0), done: AtomicU64::new(0), cancelled: AtomicBool::new(false) }
     }
 
     pub fn advance(&self, share: f64) {
@@ -75,10 +70,7 @@ impl<'a> Progress<'a> {
 
     pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) {
-            return Err(Error::fixed(
-                ErrorKind::Cancelled,
-                "the progress callback cancelled the call",
-            ));
+            return Err(Error::fixed(ErrorKind::Cancelled, "the progress callback cancelled the call"));
         }
         Ok(())
     }

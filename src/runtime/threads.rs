@@ -21,8 +21,7 @@ use crate::error::Result;
 const STACK_BYTES: usize = 2 << 20;
 
 /// The address space that a thread's first allocation takes: glibc maps 128 MiB, to keep an aligned half.
-const HEAP_BYTES: u64 =
-    if cfg!(all(target_os = "linux", target_env = "gnu")) { 128 << 20 } else { memory::MARGIN };
+const HEAP_BYTES: u64 = if cfg!(all(target_os = "linux", target_env = "gnu")) { 128 << 20 } else { memory::MARGIN };
 
 /// How long a thread trusts what it has read about the system's cores and caps.
 pub(super) const FRESH: Duration = Duration::from_secs(1);
@@ -34,8 +33,7 @@ pub type Thread = Box<dyn FnOnce()>;
 pub type Launcher = fn(Box<dyn FnOnce() + Send>, usize) -> io::Result<Thread>;
 
 fn launch_with_std(body: Box<dyn FnOnce() + Send>, stack_bytes: usize) -> io::Result<Thread> {
-    let handle =
-        std::thread::Builder::new().name("mavopt".into()).stack_size(stack_bytes).spawn(body)?;
+    let handle = std::thread::Builder::new().name("mavopt".into()).stack_size(stack_bytes).spawn(body)?;
     Ok(Box::new(move || drop(handle.join())))
 }
 
@@ -57,20 +55,12 @@ impl Default for Resources {
 
 impl Resources {
     /// Runs `work`, on workers if it is worth starting them and they can be had, else on this thread.
-    pub fn run<T: Send>(
-        &self,
-        worth_threads: bool,
-        work: impl FnOnce(Job) -> Result<T> + Send,
-    ) -> Result<T> {
-        let (progress, budget) =
-            (Progress::new(self.callback.as_ref()), Budget::new(self.memory_limit));
+    pub fn run<T: Send>(&self, worth_threads: bool, work: impl FnOnce(Job) -> Result<T> + Send) -> Result<T> {
+        let (progress, budget) = (Progress::new(self.callback.as_ref()), Budget::new(self.memory_limit));
         progress.report();
         progress.check()?;
         let wanted = if self.threads == 0 { usize::MAX } else { self.threads };
-        let outcome = match (worth_threads && wanted > 1)
-            .then(|| Workers::start(wanted, self.launcher))
-            .flatten()
-        {
+        let outcome = match (worth_threads && wanted > 1).then(|| Workers::start(wanted, self.launcher)).flatten() {
             None => work(Job::on_caller(&progress, &budget)),
             Some(workers) => {
                 let job = Job::on_workers(&progress, &budget, workers.pool.current_num_threads());
@@ -144,11 +134,7 @@ impl Finished {
     /// Waits for one interval at most.
     fn wait(&self) -> bool {
         let finished = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        *self
-            .1
-            .wait_timeout_while(finished, INTERVAL, |finished| !*finished)
-            .unwrap_or_else(PoisonError::into_inner)
-            .0
+        *self.1.wait_timeout_while(finished, INTERVAL, |finished| !*finished).unwrap_or_else(PoisonError::into_inner).0
     }
 }
 
@@ -168,18 +154,17 @@ static RUNNING: Tally = Tally::new();
 fn claim(wanted: usize) -> Option<Share> {
     let cores = cores() as u64;
     // One worker would do no better than the caller.
-    RUNNING.take(|running| {
-        Some(cores.saturating_sub(running).min(wanted as u64)).filter(|&free| free > 1)
-    })
+    RUNNING.take(|running| Some(cores.saturating_sub(running).min(wanted as u64)).filter(|&free| free > 1))
 }
 
 /// The cores of the calling thread, which its workers inherit. A host may pin some threads and not others, and a
 /// container's quota may change. Asking reads files, so the answer is kept for a while.
 fn cores() -> usize {
     thread_local!(static LATEST: Cell<Option<(Instant, usize)>> = const { Cell::new(None) });
-    let latest = LATEST.get().filter(|(asked, _)| asked.elapsed() < FRESH).unwrap_or_else(|| {
-        (Instant::now(), std::thread::available_parallelism().map_or(1, NonZeroUsize::get))
-    });
+    let latest = LATEST
+        .get()
+        .filter(|(asked, _)| asked.elapsed() < FRESH)
+        .unwrap_or_else(|| (Instant::now(), std::thread::available_parallelism().map_or(1, NonZeroUsize::get)));
     LATEST.set(Some(latest));
     latest.1
 }

@@ -53,8 +53,7 @@ impl<'a> Lattice<'a> {
         // No window holds today's price, so only the mean of the first move matters.
         let mut weights = vec![[0.5 * problem.forwards[1]; 2]];
         for step in 1..steps {
-            let probability =
-                (problem.forwards[step + 1] / problem.forwards[step] - down) / (up - down);
+            let probability = (problem.forwards[step + 1] / problem.forwards[step] - down) / (up - down);
             if !(0.0..=1.0).contains(&probability) {
                 let time = Short(problem.schedule.times[step]);
                 fail!(
@@ -65,12 +64,9 @@ impl<'a> Lattice<'a> {
             }
             weights.push([(1.0 - probability) * down, probability * up]);
         }
-        let mut lattice =
-            Self { problem, bits: bits(problem.schedule), jump, weights, old_sums: Vec::new() };
+        let mut lattice = Self { problem, bits: bits(problem.schedule), jump, weights, old_sums: Vec::new() };
         let low = lattice.bits.min(TABLE_BITS);
-        lattice.old_sums = (0..1 << low)
-            .map(|moves| lattice.walk_back(moves, low, lattice.bits - low).0)
-            .collect();
+        lattice.old_sums = (0..1 << low).map(|moves| lattice.walk_back(moves, low, lattice.bits - low).0).collect();
         Ok(lattice)
     }
 
@@ -88,11 +84,15 @@ impl<'a> Lattice<'a> {
         f64::from((self.problem.schedule.lag..span(self.problem.schedule)).contains(&(age + 1)))
     }
 
+    /// The parts in which a step is shared among threads.
+    pub fn tasks(&self) -> usize {
+        (1usize << self.bits).div_ceil(TASK)
+    }
+
     /// The hold value. `kept` receives the continuation values of each exercise step, the last step first.
     pub fn induct(&self, mut kept: Option<&mut Vec<Vec<f64>>>, job: Job) -> Result<f64> {
         let steps = self.problem.steps();
-        let (mut next, mut current) =
-            (memory::zeros::<f64>(1 << self.bits)?, memory::zeros::<f64>(1 << self.bits)?);
+        let (mut next, mut current) = (memory::zeros::<f64>(1 << self.bits)?, memory::zeros::<f64>(1 << self.bits)?);
         for step in (0..steps).rev() {
             if let Some(kept) = kept.as_mut().filter(|_| self.problem.rights[step + 1].is_some()) {
                 let mut copy = memory::zeros(next.len())?;
@@ -101,12 +101,8 @@ impl<'a> Lattice<'a> {
             }
             if step < self.bits && span(self.problem.schedule) > 2 {
                 // Fewer moves have been made than a state holds, and no exercise is left: the states halve.
-                let ([down, up], (downs, ups)) =
-                    (self.weights[step], next[..2 << step].split_at_mut(1 << step));
-                downs
-                    .iter_mut()
-                    .zip(ups)
-                    .for_each(|(value, other)| *value = down * *value + up * *other);
+                let ([down, up], (downs, ups)) = (self.weights[step], next[..2 << step].split_at_mut(1 << step));
+                downs.iter_mut().zip(ups).for_each(|(value, other)| *value = down * *value + up * *other);
             } else {
                 job.each(&mut current.chunks_mut(TASK).collect::<Vec<_>>(), |task, values| {
                     vectorised!(|simd| self.step_back(simd, step, task * TASK, &next, values));
@@ -121,14 +117,7 @@ impl<'a> Lattice<'a> {
 
     /// The continuation values at `step` of the states from `first` on.
     #[inline(always)]
-    fn step_back<S: Simd>(
-        &self,
-        simd: S,
-        step: usize,
-        first: usize,
-        next: &[f64],
-        values: &mut [f64],
-    ) {
+    fn step_back<S: Simd>(&self, simd: S, step: usize, first: usize, next: &[f64], values: &mut [f64]) {
         let (run, low) = (self.old_sums.len(), self.bits.min(TABLE_BITS));
         let (downs, ups) = next.split_at(next.len() / 2);
         let over_moves = [libm::exp(self.jump), libm::exp(-self.jump)];
@@ -148,8 +137,7 @@ impl<'a> Lattice<'a> {
             });
             // Two neighbouring states differ in the move that is about to be forgotten, so they share successors.
             let successors = downs[state / 2..][..run / 2].iter().zip(&ups[state / 2..][..run / 2]);
-            let pairs =
-                values.as_chunks_mut::<2>().0.iter_mut().zip(self.old_sums.as_chunks::<2>().0);
+            let pairs = values.as_chunks_mut::<2>().0.iter_mut().zip(self.old_sums.as_chunks::<2>().0);
             for ((pair, sums), (&after_down, &after_up)) in pairs.zip(successors) {
                 for (value, &sum) in pair.iter_mut().zip(sums) {
                     let fallen = larger(fma(simd, down.slope, sum, down.constant), after_down);

@@ -27,19 +27,16 @@ impl Engine for BinomialChain {
     fn memory(&self, trade: &Trade, _nearby: usize, request: Request, job: Job) -> Result<u64> {
         let schedule = &trade.schedule;
         match trade.model.black_scholes_volatility() {
-            None => fail!(
-                Unsupported,
-                "the binomial chain cannot price this model, only Black-Scholes; {ALTERNATIVES}"
-            ),
-            Some(curve) if !curve.is_flat() => fail!(
-                Unsupported,
-                "the binomial chain cannot use a volatility curve; {ALTERNATIVES}"
-            ),
+            None => {
+                fail!(Unsupported, "the binomial chain cannot price this model, only Black-Scholes; {ALTERNATIVES}")
+            }
+            Some(curve) if !curve.is_flat() => {
+                fail!(Unsupported, "the binomial chain cannot use a volatility curve; {ALTERNATIVES}")
+            }
             Some(_) => check_terms(schedule)?,
         }
         let bits = lattice::bits(schedule);
-        let arrays =
-            2 + if request.keep_rule { schedule.windows_after(0).count() as u64 } else { 0 };
+        let arrays = 2 + if request.keep_rule { schedule.windows_after(0).count() as u64 } else { 0 };
         if bits > MAX_BITS {
             let (window, power, limit) = (schedule.window, bits + 4, job.memory_limit());
             fail!(
@@ -50,23 +47,13 @@ impl Engine for BinomialChain {
         Ok((arrays << (bits + 3)) + (1 << bits) / 256 + job.threads() as u64 * trade.block_bytes(1))
     }
 
-    fn solve(
-        &self,
-        problem: &Problem,
-        nearby: &[Problem],
-        request: Request,
-        job: Job,
-    ) -> Result<Solution> {
+    fn solve(&self, problem: &Problem, nearby: &[Problem], request: Request, job: Job) -> Result<Solution> {
         let (lattice, pass) = (Lattice::new(problem)?, job.part(1.0 / (1 + nearby.len()) as f64));
         let mut kept = request.keep_rule.then(Vec::new);
-        let hold = lattice.induct(kept.as_mut(), pass)?;
-        let nearby = nearby
-            .iter()
-            .map(|other| Lattice::new(other)?.induct(None, pass))
-            .collect::<Result<_>>()?;
-        let rule = kept.map(|continuations| {
-            Box::new(rule::NearestState::new(&lattice, continuations)) as Box<dyn Rule>
-        });
+        let hold = job.briskly(lattice.tasks(), || lattice.induct(kept.as_mut(), pass))?;
+        let nearby = nearby.iter().map(|other| Lattice::new(other)?.induct(None, pass)).collect::<Result<_>>()?;
+        let rule =
+            kept.map(|continuations| Box::new(rule::NearestState::new(&lattice, continuations)) as Box<dyn Rule>);
         Ok(Solution { hold, error: None, in_sample: None, design_points: None, nearby, rule })
     }
 }

@@ -37,8 +37,7 @@ impl Rule for NearestState {
                     tracked[l] += if rose { -self.jump } else { self.jump };
                 }
             }
-            let values =
-                &self.continuations[steps.len() - steps.partition_point(|&other| other <= step)];
+            let values = &self.continuations[steps.len() - steps.partition_point(|&other| other <= step)];
             Row::from_fn(|l| values[states[l]]) * *growth * problem.forwards[step] - *payoff
         };
         samples[0] = Stopping::find(problem, block, gain).payoff;

@@ -21,11 +21,9 @@ pub fn value<S: Simd>(
     let earlier = problem.schedule.fixed_by[last - 2];
     let counts_price = f64::from(right.to > earlier) - f64::from(right.from > earlier);
     (right.from, right.to) = (right.from.min(earlier), right.to.min(earlier));
-    let settled = right.settled(totals)
-        + *growth * (counts_price * right.sum_weight * problem.forwards[last - 1]);
+    let settled = right.settled(totals) + *growth * (counts_price * right.sum_weight * problem.forwards[last - 1]);
 
-    let (deviation, weight) =
-        (step.deviation.max(1e-150), right.price_weight * problem.forwards[last]);
+    let (deviation, weight) = (step.deviation.max(1e-150), right.price_weight * problem.forwards[last]);
     let (drift, side) = (step.drift + 0.5 * deviation * deviation, weight.signum());
     lanes!(|l| {
         let open = weight * exp(simd, step.decay * level[l] + drift);

@@ -35,22 +35,14 @@ impl MeanTerms {
     /// Writes the terms, the constant first. Deep in the money a value is linear in prices, so those
     /// stand beside the chart's logarithms.
     #[inline(always)]
-    pub fn write(
-        chart: &Chart,
-        history: &History,
-        moving: &[Row],
-        growth: &Row,
-        terms: &mut [Row],
-    ) {
+    pub fn write(chart: &Chart, history: &History, moving: &[Row], growth: &Row, terms: &mut [Row]) {
         let (inverse, partials) = (Row::splat(1.0) / *growth, chart.partials());
         (terms[0], terms[1]) = (Row::splat(1.0), inverse);
         for (term, partial) in terms[2..].iter_mut().zip(&history.partials[..partials]) {
             *term = *partial * inverse;
         }
         let coordinates = history.fixed[..chart.fixed()].iter().chain(moving);
-        for (term, coordinate) in
-            terms[2 + partials..][..chart.dimension()].iter_mut().zip(coordinates)
-        {
+        for (term, coordinate) in terms[2 + partials..][..chart.dimension()].iter_mut().zip(coordinates) {
             *term = *coordinate;
         }
     }
@@ -110,10 +102,8 @@ impl Continuation {
                 for ((problem, totals), values) in
                     problems.iter().zip(&block.totals).zip(values.chunks_mut(growths.len()))
                 {
-                    for ((value, state), growth) in values.iter_mut().zip(&*successors).zip(growths)
-                    {
-                        *value =
-                            closed_form::value(simd, problem, *step, totals, &state[0], growth);
+                    for ((value, state), growth) in values.iter_mut().zip(&*successors).zip(growths) {
+                        *value = closed_form::value(simd, problem, *step, totals, &state[0], growth);
                     }
                 }
             }),
@@ -141,21 +131,13 @@ impl Fit {
         }
         // A rule kept for the bounds is asked for its first problem only.
         let weights = &self.weights[..values.len() / growths.len()];
-        self.kernels.sum_over_fan(
-            simd,
-            &history.fixed[..self.chart.fixed()],
-            successors,
-            weights,
-            values,
-            fan,
-        );
+        self.kernels.sum_over_fan(simd, &history.fixed[..self.chart.fixed()], successors, weights, values, fan);
         terms.resize(MAX_MEAN_TERMS, Row::ZERO);
         for (node, (moving, growth)) in successors.iter().zip(growths).enumerate() {
             MeanTerms::write(&self.chart, history, moving, growth, terms);
             for (weights, values) in weights.iter().zip(values.chunks_exact_mut(growths.len())) {
-                values[node] = (values[node]
-                    + Row::combination(simd, &weights[self.kernels.count()..], terms))
-                    * *growth;
+                values[node] =
+                    (values[node] + Row::combination(simd, &weights[self.kernels.count()..], terms)) * *growth;
             }
         }
     }

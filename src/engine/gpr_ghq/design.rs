@@ -1,7 +1,7 @@
 //! The quasi-random paths on which the continuation value is computed, and its regression on them.
 
 use super::continuation::{Fit, MeanTerms};
-use super::plan::{Plan, Sizes};
+use super::plan::{BATCH_BLOCKS, Plan, Sizes};
 use super::sample::{self, Sample, Sampling};
 use super::transition::Transition;
 use crate::engine::Problem;
@@ -11,15 +11,9 @@ use crate::numerics::cholesky::least_squares;
 use crate::numerics::gaussian_process::Kernels;
 use crate::numerics::gram::{Columns, Upper};
 use crate::numerics::metric::Curvature;
-use crate::numerics::simd::{LANES, vectorised};
+use crate::numerics::simd::{LANES, Row, vectorised};
 use crate::numerics::whitening::LowerMap;
 use crate::runtime::{Job, PerThread};
-
-/// The blocks whose columns are held at once: they fit in a core's second-level cache.
-pub const BATCH_BLOCKS: usize = 16;
-
-/// The most parts in which the design is shared among threads.
-pub const MAX_SHARES: usize = 16;
 
 /// The blocks that set the scale of the coordinates.
 const PILOT_BLOCKS: usize = 8;
@@ -40,15 +34,15 @@ pub struct Design {
     sizes: Sizes,
     shares: Vec<Share>,
     scratch: PerThread<Scratch>,
-    /// For each problem, the mean of the ledgers' misses. Empty until they are complete.
+    /// For each problem, the mean of the misses settled so far.
     corrections: Vec<f64>,
 }
 
 impl Design {
     pub fn new(problems: &[&Problem], plan: &Plan, job: Job) -> Result<Self> {
         let (sampling, blocks) = (Sampling::new(problems, plan), plan.sizes.points.div_ceil(LANES));
-        let length = blocks.div_ceil(MAX_SHARES).next_multiple_of(BATCH_BLOCKS);
-        let shares = job.map(blocks.div_ceil(length), |share| {
+        let length = plan.sizes.share_blocks();
+        let shares = job.map(plan.sizes.shares(), |share| {
             let mut samples = Vec::with_capacity(length.min(blocks));
             for block in share * length..blocks.min((share + 1) * length) {
                 job.advance(0.0)?;
@@ -56,40 +50,31 @@ impl Design {
             }
             Ok(Share { samples, normal: Upper::default() })
         })?;
-        Ok(Self { sizes: plan.sizes, shares, scratch: job.scratch(), corrections: Vec::new() })
+        Ok(Self { sizes: plan.sizes, shares, scratch: job.scratch(), corrections: vec![0.0; problems.len()] })
     }
 
     /// Fits the continuation value at the step that `transition` leaves.
     pub fn regress(&mut self, transition: &Transition, job: Job) -> Result<Fit> {
-        if transition.step + 2 == transition.first_exercise {
-            self.halve();
-        }
         let chart = Chart::new(transition.problems[0], transition.step, self.sizes.partials);
         let map = self.observe(&chart, transition, job)?;
         let points = self.samples().map(|sample| &sample.points);
         let kernels = vectorised!(|simd| Kernels::new(simd, map, points, self.sizes.centres));
         let mean = MeanTerms::new(&chart, &self.shares[0].samples[0].terms);
 
-        let (unknowns, nugget) =
-            (kernels.count() + mean.count(), self.sizes.nugget * self.sizes.points as f64);
-        let normal = self.sum_products(
-            unknowns,
-            transition.problems.len(),
-            job,
-            |sample, _, columns, block| {
-                sample.write_columns(&kernels, &mean, columns, block);
-            },
-        )?;
+        let (unknowns, nugget) = (kernels.count() + mean.count(), self.sizes.nugget * self.sizes.points as f64);
+        let normal = self.sum_products(unknowns, transition.problems.len(), job, |sample, _, columns, block| {
+            sample.write_columns(&kernels, &mean, columns, block);
+        })?;
         let mut weights = least_squares(normal, nugget);
         weights.iter_mut().for_each(|weights| mean.unstandardise(&mut weights[kernels.count()..]));
         Ok(Fit { chart, kernels, weights })
     }
 
     /// Before the first exercise the continuation value has no kink, and half the design fits it as well.
-    fn halve(&mut self) {
+    pub fn halve(&mut self) {
         let kept = self.shares.len().div_ceil(2).max(2);
         if kept < self.shares.len() {
-            self.close_ledgers();
+            self.settle_ledgers();
             self.shares.truncate(kept);
             self.sizes = self.sizes.with_points(self.samples().count() * LANES);
         }
@@ -98,25 +83,16 @@ impl Design {
     /// Computes the targets, and from their curvature the kernel's coordinates.
     fn observe(&mut self, chart: &Chart, transition: &Transition, job: Job) -> Result<LowerMap> {
         let pilot = self.shares[0].samples.iter_mut().take(PILOT_BLOCKS);
-        self.scratch.with(|scratch| {
-            pilot.for_each(|sample| sample.locate(chart, transition.step, &mut scratch.sample))
-        });
+        self.scratch
+            .with(|scratch| pilot.for_each(|sample| sample.locate(chart, transition.step, &mut scratch.sample)));
         let pilot = self.shares[0].samples.iter().take(PILOT_BLOCKS).map(|sample| &sample.points);
-        let (curvature, points) =
-            (Curvature::new(LowerMap::whitening(pilot, chart.dimension())), self.sizes.points);
+        let (curvature, points) = (Curvature::new(LowerMap::whitening(pilot, chart.dimension())), self.sizes.points);
 
-        let normal =
-            self.sum_products(curvature.unknowns(), 1, job, |sample, scratch, columns, block| {
-                sample.locate(chart, transition.step, scratch);
-                sample.step_back(transition, scratch);
-                curvature.write_columns(
-                    &sample.points,
-                    &sample.weight,
-                    &sample.target(0),
-                    columns,
-                    block,
-                );
-            })?;
+        let normal = self.sum_products(curvature.unknowns(), 1, job, |sample, scratch, columns, block| {
+            sample.locate(chart, transition.step, scratch);
+            sample.step_back(transition, scratch);
+            curvature.write_columns(&sample.points, &sample.weight, &sample.target(0), columns, block);
+        })?;
         Ok(curvature.adapted_map(normal, points))
     }
 
@@ -133,10 +109,7 @@ impl Design {
             self.scratch.with(|Scratch { sample: scratch, columns }| {
                 samples.chunks_mut(BATCH_BLOCKS).try_for_each(|batch| {
                     columns.reshape(unknowns + sides, batch.len());
-                    batch
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(block, sample)| write(sample, scratch, columns, block));
+                    batch.iter_mut().enumerate().for_each(|(block, sample)| write(sample, scratch, columns, block));
                     normal.add_products(columns);
                     job.advance(0.0)
                 })
@@ -147,43 +120,32 @@ impl Design {
         Ok(&mut first.normal)
     }
 
-    /// Today's hold value in each problem.
-    pub fn value_today(&mut self, transition: &Transition, job: Job) -> Result<Vec<f64>> {
-        // Every path starts from today's state, so one block is enough unless the ledgers are still open.
-        if transition.first_exercise > 1 {
-            self.close_ledgers();
-            self.shares.truncate(1);
-            self.shares[0].samples.truncate(1);
-        }
+    /// Takes the design through a step that needs no regression.
+    pub fn step_back(&mut self, transition: &Transition, job: Job) -> Result<()> {
         job.each(&mut self.shares, |_, share| {
             self.scratch.with(|scratch| {
-                share
-                    .samples
-                    .iter_mut()
-                    .for_each(|sample| sample.step_back(transition, &mut scratch.sample))
-            });
-            Ok(())
-        })?;
-        self.close_ledgers();
-        let ledgers = &self.shares[0].samples[0].ledgers;
-        Ok(ledgers
-            .iter()
-            .zip(&self.corrections)
-            .map(|(ledger, correction)| ledger.continuation[0] + correction)
-            .collect())
+                share.samples.iter_mut().try_for_each(|sample| {
+                    sample.step_back(transition, &mut scratch.sample);
+                    job.advance(0.0)
+                })
+            })
+        })
     }
 
-    /// Takes the mean of the misses, once, while the design is still whole.
-    fn close_ledgers(&mut self) {
-        if self.corrections.is_empty() {
-            let paths: f64 = self.samples().map(|sample| sample.typical.sum()).sum();
-            let missed = |problem: usize| {
-                self.samples()
-                    .map(|sample| (sample.ledgers[problem].missed * sample.typical).sum())
-                    .sum::<f64>()
-                    / paths
-            };
-            self.corrections = (0..self.shares[0].samples[0].ledgers.len()).map(missed).collect();
+    /// The hold value in each problem, once the design is back at today, where all its paths are alike.
+    pub fn value_today(mut self) -> Vec<f64> {
+        self.settle_ledgers();
+        let ledgers = &self.shares[0].samples[0].ledgers;
+        ledgers.iter().zip(&self.corrections).map(|(ledger, correction)| ledger.continuation[0] + correction).collect()
+    }
+
+    /// Moves the mean of the misses to the corrections. No exercise may be left to come.
+    fn settle_ledgers(&mut self) {
+        let paths: f64 = self.samples().map(|sample| sample.typical.sum()).sum();
+        for sample in self.shares.iter_mut().flat_map(|share| &mut share.samples) {
+            for (ledger, correction) in sample.ledgers.iter_mut().zip(&mut self.corrections) {
+                *correction += (std::mem::replace(&mut ledger.missed, Row::ZERO) * sample.typical).sum() / paths;
+            }
         }
     }
 

@@ -5,6 +5,7 @@ mod closed_form;
 mod continuation;
 mod design;
 mod dual;
+mod ledger;
 mod plan;
 mod sample;
 mod transition;
@@ -23,29 +24,26 @@ use crate::runtime::Job;
 
 /// The hold value of each of some problems that share a process; they share the design and its
 /// factorisations too. `keep` receives the continuation value at each step, the last step first.
-fn induct(
-    problems: &[&Problem],
-    plan: &Plan,
-    job: Job,
-    mut keep: impl FnMut(Continuation),
-) -> Result<Vec<f64>> {
+fn induct(problems: &[&Problem], plan: &Plan, job: Job, mut keep: impl FnMut(Continuation)) -> Result<Vec<f64>> {
     let steps = problems[0].steps();
     let mut design = Design::new(problems, plan, job)?;
-    let mut next = Continuation::Nothing;
-    for step in (1..steps).rev() {
-        let continuation = match problems[0].process.gaussian_step(step) {
-            Some(last_step) if step + 1 == steps => Continuation::ClosedForm(last_step),
-            _ => Continuation::Fitted(Box::new(
-                design.regress(&Transition::new(problems, plan, step, &next), job)?,
-            )),
+    let (first_exercise, mut next) = (problems[0].exercise_steps().next(), Continuation::Nothing);
+    for step in (0..steps).rev() {
+        if first_exercise == Some(step + 2) {
+            design.halve();
+        }
+        let transition = Transition::new(problems, plan, step, &next);
+        let closed_form = problems[0].process.gaussian_step(step).filter(|_| step + 1 == steps);
+        let continuation = if step == 0 || closed_form.is_some() {
+            design.step_back(&transition, job)?;
+            closed_form.map_or(Continuation::Nothing, Continuation::ClosedForm)
+        } else {
+            Continuation::Fitted(Box::new(design.regress(&transition, job)?))
         };
         keep(std::mem::replace(&mut next, continuation));
         job.advance(1.0 / steps as f64)?;
     }
-    let values = design.value_today(&Transition::new(problems, plan, 0, &next), job)?;
-    keep(next);
-    job.advance(1.0 / steps as f64)?;
-    Ok(values)
+    Ok(design.value_today())
 }
 
 impl Engine for GprGhq {
@@ -54,43 +52,29 @@ impl Engine for GprGhq {
     }
 
     fn memory(&self, trade: &Trade, nearby: usize, request: Request, job: Job) -> Result<u64> {
-        Ok(self.sizes(&trade.schedule, trade.shape).bytes(
-            trade,
-            1 + nearby,
-            request.keep_rule,
-            job.threads(),
-        ))
+        Ok(self.sizes(&trade.schedule, trade.shape).bytes(trade, 1 + nearby, request.keep_rule, job.threads()))
     }
 
-    fn solve(
-        &self,
-        problem: &Problem,
-        nearby: &[Problem],
-        request: Request,
-        job: Job,
-    ) -> Result<Solution> {
+    fn solve(&self, problem: &Problem, nearby: &[Problem], request: Request, job: Job) -> Result<Solution> {
         let plan = Plan::new(self, problem, request.seed);
         let shares_process = |other: &&Problem| Arc::ptr_eq(&other.process, &problem.process);
-        let together: Vec<&Problem> =
-            std::iter::once(problem).chain(nearby).filter(shares_process).collect();
+        let together: Vec<&Problem> = std::iter::once(problem).chain(nearby).filter(shares_process).collect();
         let pass = job.part(1.0 / (2 + nearby.len() - together.len()) as f64);
 
         let mut continuations = Vec::new();
         let keep = |continuation| continuations.extend(request.keep_rule.then_some(continuation));
-        let values = induct(&together, &plan, pass, keep)?;
+        let shares = plan.sizes.shares();
+        let values = job.briskly(shares, || induct(&together, &plan, pass, keep))?;
         let mut shared = values[1..].iter();
-        let value = |other: &Problem| match shares_process(&other).then(|| shared.next()).flatten()
-        {
+        let value = |other: &Problem| match shares_process(&other).then(|| shared.next()).flatten() {
             Some(&value) => Ok(value),
-            None => Ok(induct(&[other], &plan, pass, drop)?[0]),
+            None => Ok(job.briskly(shares, || induct(&[other], &plan, pass, drop))?[0]),
         };
         let nearby = nearby.iter().map(value).collect::<Result<_>>()?;
 
         continuations.reverse();
         let design_points = Some(plan.sizes.points);
-        let rule = request
-            .keep_rule
-            .then(|| Box::new(dual::Martingale { plan, continuations }) as Box<dyn Rule>);
+        let rule = request.keep_rule.then(|| Box::new(dual::Martingale { plan, continuations }) as Box<dyn Rule>);
         Ok(Solution { hold: values[0], error: None, in_sample: None, design_points, nearby, rule })
     }
 }

@@ -1,9 +1,8 @@
 //! The sizes of a run. They follow from the settings, the schedule and the kind of model, never from
 //! market values, so a bumped market is priced with the same ones.
 
-use once_cell::sync::OnceCell;
+use once_cell::race::OnceBox;
 
-use super::design::{BATCH_BLOCKS, MAX_SHARES};
 use crate::contract::{MAX_PARTIALS, Payoff, Schedule};
 use crate::engine::{Problem, Trade};
 use crate::model::Shape;
@@ -17,6 +16,12 @@ use crate::numerics::whitening::MAX_DIMENSION;
 const NODES: f64 = 8.0;
 
 const MAX_SECOND_NODES: usize = 8;
+
+/// The blocks whose columns are held at once: they fit in a core's second-level cache.
+pub const BATCH_BLOCKS: usize = 16;
+
+/// The most parts in which the design is shared among threads.
+const MAX_SHARES: usize = 16;
 
 /// The engine's settings. What is not set follows from the problem.
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,13 +56,13 @@ impl GprGhq {
 
 /// The price's error in money is much the same for all payoffs on one window. A floating strike is at
 /// the money by construction; any other may be worth far less, and needs more points for the same
-/// relative error.
+/// relative error. So do the heavy tails of a stochastic variance.
 fn default_points(schedule: &Schedule, shape: Shape) -> usize {
     let Payoff { spot_weight, average_weight, cash } = schedule.payoff;
     let averaged = average_weight != 0.0;
-    if averaged && (cash != 0.0 || spot_weight != -average_weight) {
+    if shape.drivers > 1 || averaged && (cash != 0.0 || spot_weight != -average_weight) {
         6144
-    } else if shape.drivers > 1 || averaged && (schedule.window > 40 || schedule.lag > 1) {
+    } else if averaged && (schedule.window > 40 || schedule.lag > 1) {
         4096
     } else {
         2048
@@ -67,8 +72,7 @@ fn default_points(schedule: &Schedule, shape: Shape) -> usize {
 impl Sizes {
     fn new(points: usize, partials: usize) -> Self {
         // About 20 points to a kernel at the default. With fewer, the fit follows its outliers.
-        let centres =
-            (96.0 * libm::pow(points as f64 / 2048.0, 0.4)).min(points as f64 / 4.0) as usize;
+        let centres = (96.0 * libm::pow(points as f64 / 2048.0, 0.4)).min(points as f64 / 4.0) as usize;
         // The targets are quadratures, not samples. But a small design must not be interpolated exactly.
         let nugget = 1e-11 * libm::pow((512.0 / points as f64).max(1.0), 6.0);
         Self { points, centres: centres.next_multiple_of(GROUP), partials, nugget }
@@ -79,23 +83,27 @@ impl Sizes {
         Self::new(points, self.partials)
     }
 
+    /// The blocks in each thread's share of the design: whole batches.
+    pub fn share_blocks(&self) -> usize {
+        self.points.div_ceil(LANES * MAX_SHARES).next_multiple_of(BATCH_BLOCKS)
+    }
+
+    pub fn shares(&self) -> usize {
+        self.points.div_ceil(LANES * self.share_blocks())
+    }
+
     /// An upper bound on what a run allocates.
     pub fn bytes(&self, trade: &Trade, problems: usize, keep_rule: bool, threads: usize) -> u64 {
         let row = size_of::<Row>();
         let columns = self.centres + 3 * MAX_DIMENSION + problems;
         let blocks = self.points.div_ceil(LANES);
-        let design = blocks as u64
-            * (trade.block_bytes(problems) + (row * (6 * MAX_DIMENSION + problems)) as u64);
-        let equations =
-            8 * columns * (columns + LANES) * blocks.div_ceil(BATCH_BLOCKS).min(MAX_SHARES);
-        let scratch =
-            row * (columns * (BATCH_BLOCKS + 1) + MAX_SECOND_NODES * MAX_NODES * (10 + problems));
+        let design = blocks as u64 * (trade.block_bytes(problems) + (row * (6 * MAX_DIMENSION + problems)) as u64);
+        let equations = 8 * columns * (columns + LANES) * self.shares();
+        let scratch = row * (columns * (BATCH_BLOCKS + 1) + MAX_SECOND_NODES * MAX_NODES * (10 + problems));
         let fit = 8 * columns * (self.partials + 5 + problems) + 8192;
         let rules = 48 * MAX_NODES * MAX_NODES * trade.schedule.steps().min(MAX_NODES) / 2;
         let fits = rules + fit * if keep_rule { trade.schedule.steps() } else { 2 };
-        design
-            + (equations + threads * scratch + fits) as u64
-            + threads as u64 * trade.block_bytes(1)
+        design + (equations + threads * scratch + fits) as u64 + threads as u64 * trade.block_bytes(1)
     }
 }
 
@@ -110,12 +118,11 @@ pub struct Quadrature {
 pub struct Plan {
     pub sizes: Sizes,
     pub seed: u64,
-    pub first_exercise: usize,
     drivers: usize,
     /// The nodes along the first shock, for each step.
     nodes: Vec<usize>,
-    /// By number of nodes, each built when a step first asks for it.
-    quadratures: Vec<OnceCell<Quadrature>>,
+    /// By number of nodes, each built when a step first asks for it. No thread waits for another.
+    quadratures: Vec<OnceBox<Quadrature>>,
 }
 
 impl Plan {
@@ -125,10 +132,9 @@ impl Plan {
         Self {
             sizes: engine.sizes(schedule, *shape),
             seed,
-            first_exercise: problem.exercise_steps().next().unwrap_or(0),
             drivers: shape.drivers,
             nodes: (0..schedule.steps()).map(nodes_at).collect(),
-            quadratures: (0..=MAX_NODES).map(|_| OnceCell::new()).collect(),
+            quadratures: (0..=MAX_NODES).map(|_| OnceBox::new()).collect(),
         }
     }
 
@@ -136,13 +142,10 @@ impl Plan {
         let nodes = self.nodes[step];
         self.quadratures[nodes].get_or_init(|| {
             let first = KinkedRule::new(nodes);
-            let second = GaussHermite::new(if self.drivers == 1 {
-                1
-            } else {
-                nodes.div_ceil(2).clamp(2, MAX_SECOND_NODES)
-            });
+            let second =
+                GaussHermite::new(if self.drivers == 1 { 1 } else { nodes.div_ceil(2).clamp(2, MAX_SECOND_NODES) });
             let line = |&outer: &f64| first.rule.nodes().iter().map(move |&inner| [inner, outer]);
-            Quadrature { shocks: second.nodes().iter().flat_map(line).collect(), first, second }
+            Box::new(Quadrature { shocks: second.nodes().iter().flat_map(line).collect(), first, second })
         })
     }
 }
@@ -153,6 +156,9 @@ fn default_nodes(schedule: &Schedule, step: usize) -> usize {
     let length = |step: usize| schedule.times[step + 1] - schedule.times[step];
     let share = length(step) / schedule.times[schedule.steps()];
     let sharpness = if step + 1 < schedule.steps() { length(step) / length(step + 1) } else { 1.0 };
-    (NODES * sharpness.sqrt()).max(32.0 * share.sqrt()).clamp(NODES, MAX_NODES as f64).round()
-        as usize
+    (NODES * sharpness.sqrt())
+        .max(32.0 * share.sqrt())
+        .max(MAX_NODES as f64 * share)
+        .clamp(NODES, MAX_NODES as f64)
+        .round() as usize
 }

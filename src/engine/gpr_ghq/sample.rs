@@ -1,8 +1,9 @@
 //! A block of design paths, and what is known of it at the current step.
 
 use super::continuation::{MAX_MEAN_TERMS, MeanTerms};
+use super::ledger::Ledger;
 use super::plan::Plan;
-use super::transition::{self, Ledger, Transition};
+use super::transition::{self, Transition};
 use crate::engine::Problem;
 use crate::engine::chart::{Chart, History};
 use crate::engine::problem::Block;
@@ -13,8 +14,8 @@ use crate::numerics::simd::{LANES, Row, lanes, vectorised};
 use crate::numerics::whitening::{ORIGIN, Points};
 
 /// The last path of each block is a scout, with wider shocks and little weight, which keeps the fit sane
-/// in the tails. Widening every path would bias the fit, and widening a stochastic variance overshoots.
-const SCOUT_WIDENING: f64 = 2.0;
+/// in the tails. Widening every path would bias the fit. A stochastic variance compounds it, so takes less.
+const SCOUT_WIDENING: [f64; 2] = [2.0, 1.4];
 const SCOUT_WEIGHT: f64 = 0.1;
 
 pub struct Sampling<'a> {
@@ -49,9 +50,10 @@ impl<'a> Sampling<'a> {
     }
 
     pub fn sample(&self, index: usize) -> Sample {
-        let scout = |lane: usize| lane + 1 == LANES && self.problems[0].shape.drivers == 1;
+        let scout = |lane: usize| lane + 1 == LANES;
         let present = Row::from_fn(|l| f64::from(index * LANES + l < self.points));
-        let widening = Row::from_fn(|l| if scout(l) { SCOUT_WIDENING } else { 1.0 });
+        let widening =
+            Row::from_fn(|l| if scout(l) { SCOUT_WIDENING[self.problems[0].shape.drivers - 1] } else { 1.0 });
         let mut block = Block::new(self.problems, self.problems[0].steps());
         self.sobol.fill(index, &mut block.paths.shocks);
         block.paths.shocks.iter_mut().for_each(|shock| *shock = *shock * widening);
@@ -60,10 +62,7 @@ impl<'a> Sampling<'a> {
             block,
             typical: Row::from_fn(|l| if scout(l) { 0.0 } else { present[l] }),
             standing: Row::from_fn(|l| if scout(l) { SCOUT_WEIGHT } else { 1.0 }) * present,
-            ledgers: vec![
-                Ledger { continuation: Row::ZERO, missed: Row::ZERO };
-                self.problems.len()
-            ],
+            ledgers: vec![Ledger::EMPTY; self.problems.len()],
             points: ORIGIN,
             terms: [Row::ZERO; _],
             growth: Row::ZERO,
@@ -78,13 +77,7 @@ impl Sample {
         vectorised!(|simd| {
             chart.locate(simd, &self.block, history, &mut self.points);
             self.growth = self.block.growth(simd, step);
-            MeanTerms::write(
-                chart,
-                history,
-                &self.points[chart.fixed()..],
-                &self.growth,
-                &mut self.terms,
-            );
+            MeanTerms::write(chart, history, &self.points[chart.fixed()..], &self.growth, &mut self.terms);
             // Errors count between their size in money, which suits puts, and their size over the price, which suits calls.
             self.weight = self.standing * lanes!(|l| self.growth[l].sqrt());
         });
@@ -101,18 +94,11 @@ impl Sample {
     }
 
     /// The kernels, the mean's terms and the targets, weighted.
-    pub fn write_columns(
-        &self,
-        kernels: &Kernels,
-        mean: &MeanTerms,
-        columns: &mut Columns,
-        block: usize,
-    ) {
+    pub fn write_columns(&self, kernels: &Kernels, mean: &MeanTerms, columns: &mut Columns, block: usize) {
         vectorised!(|simd| {
             kernels.write_columns(simd, &self.points, &self.weight, columns, block);
             for (index, term) in self.terms[..mean.count()].iter().enumerate() {
-                *columns.at(kernels.count() + index, block) =
-                    mean.standardise(index, term) * self.weight;
+                *columns.at(kernels.count() + index, block) = mean.standardise(index, term) * self.weight;
             }
             for problem in 0..self.ledgers.len() {
                 *columns.at(kernels.count() + mean.count() + problem, block) = self.target(problem);

@@ -30,7 +30,7 @@ pub const PILOT_BLOCKS: usize = 8;
 /// The most spare memory that the records take, if every path is in the money.
 const RECORD_BYTES: u64 = 760_000_000;
 /// The most parts in which the paths are shared among threads.
-const MAX_CHUNKS: usize = 64;
+pub const MAX_CHUNKS: usize = 64;
 /// The blocks of records whose monomials are held at once.
 const BATCH_BLOCKS: usize = 16;
 /// The degree is lowered until there are this many paths in the money for each monomial.
@@ -49,19 +49,10 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(
-        engine: &LongstaffSchwartz,
-        schedule: &Schedule,
-        shape: Shape,
-        spare_bytes: u64,
-    ) -> Self {
+    pub fn new(engine: &LongstaffSchwartz, schedule: &Schedule, shape: Shape, spare_bytes: u64) -> Self {
         let averaged = schedule.payoff.average_weight != 0.0;
-        let variables = shape.state
-            + if averaged {
-                PARTIALS.min((schedule.window + schedule.lag).saturating_sub(2))
-            } else {
-                0
-            };
+        let variables =
+            shape.state + if averaged { PARTIALS.min((schedule.window + schedule.lag).saturating_sub(2)) } else { 0 };
         let mut layout = Self {
             paths: engine.paths,
             chunk_paths: engine.paths.div_ceil(MAX_CHUNKS).max(2048).next_multiple_of(LANES),
@@ -80,15 +71,10 @@ impl Layout {
     }
 
     pub fn bytes(&self, threads: usize) -> u64 {
-        let equations = 8
-            * (self.monomials + 1)
-            * (self.monomials + 2 + LANES)
-            * self.paths.div_ceil(self.chunk_paths);
+        let equations = 8 * (self.monomials + 1) * (self.monomials + 2 + LANES) * self.paths.div_ceil(self.chunk_paths);
         let scratch = size_of::<Row>() * (self.monomials + 8) * (BATCH_BLOCKS + 1) * threads;
         let rule = (8192 + 24 * self.monomials) * self.regressions;
-        self.step_bytes() * self.segment as u64
-            + 8 * self.paths as u64
-            + (equations + scratch + rule) as u64
+        self.step_bytes() * self.segment as u64 + 8 * self.paths as u64 + (equations + scratch + rule) as u64
     }
 }
 
@@ -113,15 +99,9 @@ pub fn fit(
     let mut regressions = unfitted(problem, engine.degree, seed, job)?;
     let mut chunks = job.map(layout.paths.div_ceil(layout.chunk_paths), |index| {
         let paths = index * layout.chunk_paths..layout.paths.min((index + 1) * layout.chunk_paths);
-        let records = (0..layout.segment)
-            .map(|_| Records::new(paths.len(), layout.variables))
-            .collect::<Result<_>>()?;
-        Ok(Chunk {
-            cash_flows: memory::zeros(paths.len())?,
-            paths,
-            records,
-            normal: Upper::default(),
-        })
+        let records =
+            (0..layout.segment).map(|_| Records::new(paths.len(), layout.variables)).collect::<Result<_>>()?;
+        Ok(Chunk { cash_flows: memory::zeros(paths.len())?, paths, records, normal: Upper::default() })
     })?;
 
     let (streams, columns) = (Purpose::Fit.streams(seed), job.scratch::<Columns>());
@@ -131,18 +111,13 @@ pub fn fit(
     }
     let simulation = job.part(0.5 / (segments.len() * layout.paths) as f64);
     for (index, segment) in segments.into_iter().enumerate() {
-        job.each(&mut chunks, |_, chunk| {
-            chunk.simulate(problem, streams, segment, index == 0, simulation)
-        })?;
+        job.each(&mut chunks, |_, chunk| chunk.simulate(problem, streams, segment, index == 0, simulation))?;
         for (slot, regression) in segment.iter_mut().enumerate().rev() {
             let in_the_money: usize = chunks.iter().map(|chunk| chunk.records[slot].count()).sum();
             if in_the_money > 0 {
-                let counts = (1..=engine.degree)
-                    .map(|degree| Monomials::count_for(regression.chart.dimension(), degree));
-                let count = counts
-                    .filter(|count| count * PATHS_PER_MONOMIAL <= in_the_money)
-                    .max()
-                    .unwrap_or(1);
+                let counts =
+                    (1..=engine.degree).map(|degree| Monomials::count_for(regression.chart.dimension(), degree));
+                let count = counts.filter(|count| count * PATHS_PER_MONOMIAL <= in_the_money).max().unwrap_or(1);
                 job.each(&mut chunks, |_, chunk| {
                     columns.with(|columns| chunk.accumulate(slot, regression, count, columns, job))
                 })?;
@@ -189,10 +164,8 @@ fn unfitted(problem: &Problem, degree: usize, seed: u64, job: Job) -> Result<Vec
                 chart.locate(simd, block, &mut history, points);
             }
         });
-        let (whitening, monomials) = (
-            LowerMap::whitening(points.iter(), chart.dimension()),
-            Monomials::new(chart.dimension(), degree),
-        );
+        let (whitening, monomials) =
+            (LowerMap::whitening(points.iter(), chart.dimension()), Monomials::new(chart.dimension(), degree));
         Ok(Regression { step, chart, whitening, monomials, weights: Vec::new() })
     };
     problem.exercise_steps().filter(|&step| step < problem.steps()).map(regression).collect()
@@ -208,10 +181,7 @@ impl Chunk {
         latest: bool,
         job: Job,
     ) -> Result<()> {
-        let steps = segment
-            .last()
-            .filter(|_| !latest)
-            .map_or(problem.steps(), |regression| regression.step);
+        let steps = segment.last().filter(|_| !latest).map_or(problem.steps(), |regression| regression.step);
         let (mut block, mut scratch) = (Block::new(&[problem], steps), Scratch::new());
         self.records.iter_mut().for_each(Records::clear);
         for (index, cash_flows) in self.cash_flows.chunks_mut(LANES).enumerate() {
@@ -221,21 +191,11 @@ impl Chunk {
             vectorised!(|simd| {
                 for (regression, records) in segment.iter().zip(&mut self.records) {
                     let growth = block.growth(simd, regression.step);
-                    let payoff = problem
-                        .payoff(regression.step, &growth, &block.totals[0])
-                        .unwrap_or(Row::ZERO);
+                    let payoff = problem.payoff(regression.step, &growth, &block.totals[0]).unwrap_or(Row::ZERO);
                     regression.locate(simd, &block, &mut scratch);
-                    records.push(
-                        paths.clone(),
-                        &payoff,
-                        &growth,
-                        &scratch.white[..regression.chart.dimension()],
-                    );
+                    records.push(paths.clone(), &payoff, &growth, &scratch.white[..regression.chart.dimension()]);
                 }
-                if latest
-                    && let Some(payoff) =
-                        problem.payoff(steps, &block.growth(simd, steps), &block.totals[0])
-                {
+                if latest && let Some(payoff) = problem.payoff(steps, &block.growth(simd, steps), &block.totals[0]) {
                     cash_flows.copy_from_slice(&lanes!(|l| larger(payoff[l], 0.0))[..paths.len()]);
                 }
             });
@@ -263,18 +223,9 @@ impl Chunk {
                 for block in batch.clone() {
                     let (paths, payoff, growth) = records.unpack(block, &mut scratch.white);
                     let mut later = Row::ZERO;
-                    later
-                        .iter_mut()
-                        .zip(paths)
-                        .for_each(|(flow, &path)| *flow = self.cash_flows[path as usize]);
+                    later.iter_mut().zip(paths).for_each(|(flow, &path)| *flow = self.cash_flows[path as usize]);
                     let present = lanes!(|l| f64::from(l < paths.len()));
-                    regression.monomials.write_columns(
-                        &scratch.white,
-                        &present,
-                        count,
-                        columns,
-                        block - first,
-                    );
+                    regression.monomials.write_columns(&scratch.white, &present, count, columns, block - first);
                     // As a regressor, the payoff carries what a polynomial in logarithms lacks deep in the money.
                     for (column, amount) in [(count, payoff), (count + 1, later)] {
                         *columns.at(column, block - first) =

@@ -32,25 +32,13 @@ impl Engine for LongstaffSchwartz {
 
     fn memory(&self, trade: &Trade, _nearby: usize, request: Request, job: Job) -> Result<u64> {
         let layout = fit::Layout::new(self, &trade.schedule, trade.shape, request.spare_bytes);
-        Ok(layout.bytes(job.threads())
-            + (fit::PILOT_BLOCKS + 2 * job.threads()) as u64 * trade.block_bytes(1))
+        Ok(layout.bytes(job.threads()) + (fit::PILOT_BLOCKS + 2 * job.threads()) as u64 * trade.block_bytes(1))
     }
 
-    fn solve(
-        &self,
-        problem: &Problem,
-        nearby: &[Problem],
-        request: Request,
-        job: Job,
-    ) -> Result<Solution> {
-        let (mut rule, in_sample) = fit::fit(self, problem, request, job.part(0.65))?;
-        if !beats_waiting(
-            &rule,
-            problem,
-            self.paths.div_ceil(4).max(1024),
-            request.seed,
-            job.part(0.05),
-        )? {
+    fn solve(&self, problem: &Problem, nearby: &[Problem], request: Request, job: Job) -> Result<Solution> {
+        let (mut rule, in_sample) =
+            job.briskly(fit::MAX_CHUNKS, || fit::fit(self, problem, request, job.part(0.65)))?;
+        if !beats_waiting(&rule, problem, self.paths.div_ceil(4).max(1024), request.seed, job.part(0.05))? {
             rule.never_exercise_early();
         }
 
@@ -63,8 +51,7 @@ impl Engine for LongstaffSchwartz {
             Ok(())
         };
         let streams = Purpose::Price.streams(request.seed);
-        let moments =
-            sample_paths(problem, streams, 0..self.paths, 1 + nearby.len(), job.part(0.3), sample)?;
+        let moments = sample_paths(problem, streams, 0..self.paths, 1 + nearby.len(), job.part(0.3), sample)?;
         let price = moments[0].estimate();
         Ok(Solution {
             hold: price.mean,
@@ -83,22 +70,12 @@ impl Engine for LongstaffSchwartz {
 
 /// Whether the rule does better than holding to the end. Where early exercise is worth little or
 /// nothing, a polynomial's mistakes would otherwise put the price below the European one.
-fn beats_waiting(
-    rule: &Polynomials,
-    problem: &Problem,
-    paths: usize,
-    seed: u64,
-    job: Job,
-) -> Result<bool> {
+fn beats_waiting(rule: &Polynomials, problem: &Problem, paths: usize, seed: u64, job: Job) -> Result<bool> {
     let advantage = |block: &Block, rows: &mut [Row]| {
-        rows[0] = rule.stopping(problem, block).payoff
-            - stopped_payoff(problem, block, &[problem.steps(); LANES]);
+        rows[0] = rule.stopping(problem, block).payoff - stopped_payoff(problem, block, &[problem.steps(); LANES]);
         Ok(())
     };
-    Ok(sample_paths(problem, Purpose::Validation.streams(seed), 0..paths, 1, job, advantage)?[0]
-        .estimate()
-        .mean
-        > 0.0)
+    Ok(sample_paths(problem, Purpose::Validation.streams(seed), 0..paths, 1, job, advantage)?[0].estimate().mean > 0.0)
 }
 
 /// The payoff in another problem, under the same shocks and at the same stopping times.
@@ -115,11 +92,8 @@ fn stopped_payoff(problem: &Problem, block: &Block, steps: &[usize; LANES]) -> R
     distinct.sort_unstable();
     vectorised!(|simd| {
         for run in distinct.chunk_by(|a, b| a == b) {
-            let payoff = problem
-                .payoff(run[0], &block.growth(simd, run[0]), &block.totals[0])
-                .unwrap_or(Row::ZERO);
-            stopped =
-                lanes!(|l| if steps[l] == run[0] { larger(payoff[l], 0.0) } else { stopped[l] });
+            let payoff = problem.payoff(run[0], &block.growth(simd, run[0]), &block.totals[0]).unwrap_or(Row::ZERO);
+            stopped = lanes!(|l| if steps[l] == run[0] { larger(payoff[l], 0.0) } else { stopped[l] });
         }
     });
     stopped

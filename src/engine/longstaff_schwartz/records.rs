@@ -19,12 +19,7 @@ impl Records {
     /// Room for every path. Pages that are never written take no memory.
     pub fn new(paths: usize, variables: usize) -> Result<Self> {
         let (width, blocks) = (variables + EXTRA_FIELDS, paths.div_ceil(LANES));
-        Ok(Self {
-            fields: memory::zeros(blocks * width)?,
-            paths: memory::zeros(blocks * LANES)?,
-            width,
-            count: 0,
-        })
+        Ok(Self { fields: memory::zeros(blocks * width)?, paths: memory::zeros(blocks * LANES)?, width, count: 0 })
     }
 
     pub fn clear(&mut self) {
@@ -37,27 +32,19 @@ impl Records {
 
     /// Adds those of these paths whose payoff is positive.
     #[inline(always)]
-    pub fn push(
-        &mut self,
-        paths: std::ops::Range<usize>,
-        payoff: &Row,
-        growth: &Row,
-        variables: &[Row],
-    ) {
+    pub fn push(&mut self, paths: std::ops::Range<usize>, payoff: &Row, growth: &Row, variables: &[Row]) {
         let (mut chosen, mut count) = ([0; LANES], 0);
         for lane in 0..paths.len() {
             chosen[count % LANES] = lane;
             count += usize::from(payoff[lane] > 0.0);
         }
         // The records may straddle two blocks.
-        for lanes in <[_; 2]>::from(chosen[..count].split_at(count.min(LANES - self.count % LANES)))
-        {
+        for lanes in <[_; 2]>::from(chosen[..count].split_at(count.min(LANES - self.count % LANES))) {
             if lanes.is_empty() {
                 break;
             }
             let fields = &mut self.fields[self.count / LANES * self.width..][..self.width];
-            for (field, row) in fields.iter_mut().zip([payoff, growth].into_iter().chain(variables))
-            {
+            for (field, row) in fields.iter_mut().zip([payoff, growth].into_iter().chain(variables)) {
                 for (slot, &lane) in field[self.count % LANES..].iter_mut().zip(lanes) {
                     *slot = row[lane % LANES] as f32;
                 }

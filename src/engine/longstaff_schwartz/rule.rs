@@ -30,12 +30,7 @@ pub struct Scratch {
 
 impl Scratch {
     pub fn new() -> Box<Self> {
-        Box::new(Self {
-            history: History::default(),
-            points: ORIGIN,
-            white: ORIGIN,
-            monomials: Vec::new(),
-        })
+        Box::new(Self { history: History::default(), points: ORIGIN, white: ORIGIN, monomials: Vec::new() })
     }
 }
 

@@ -1,0 +1,176 @@
+use mavopt::{Contract, Figure, Heston, Model, Pricer, RoughBergomi};
+
+use crate::oracle::{Trade, black, window_of_two};
+use crate::support::*;
+
+const GREEKS: [Figure; 5] = [Figure::Delta, Figure::Gamma, Figure::Vega, Figure::Rho, Figure::Theta];
+
+/// Moves of the spot, the volatility, the rate and the valuation instant.
+type Move = [f64; 4];
+
+/// Central differences of `value`, with these steps.
+fn differences(value: impl Fn(Move) -> f64, steps: Move) -> [f64; 5] {
+    let at = |input: usize, side: f64| value(std::array::from_fn(|i| if i == input { side * steps[i] } else { 0.0 }));
+    let [(up, down), vega, rho, theta] = [0, 1, 2, 3].map(|input| (at(input, 1.0), at(input, -1.0)));
+    let slope = |(up, down): (f64, f64), input: usize| (up - down) / (2.0 * steps[input]);
+    [
+        slope((up, down), 0),
+        (up + down - 2.0 * value([0.0; 4])) / steps[0].powi(2),
+        slope(vega, 1),
+        slope(rho, 2),
+        slope(theta, 3),
+    ]
+}
+
+#[track_caller]
+fn assert_greeks(pricer: &Pricer, model: &Model, contract: &Contract, expected: [f64; 5], share: f64) {
+    let greeks = figures(&pricer.greeks(model, contract).unwrap(), GREEKS);
+    for ((greek, expected), figure) in greeks.into_iter().zip(expected).zip(GREEKS) {
+        let share = if figure == Figure::Gamma { 3.0 * share } else { share };
+        assert_within(greek, expected, share * expected.abs() + 1e-6, (figure, model));
+    }
+}
+
+#[test]
+fn european_greeks_match_blacks() {
+    let put = |[spot, volatility, rate, age]: Move| {
+        let life = 0.5 - age;
+        black(
+            -(100.0 + spot) * (-0.02 * life).exp(),
+            105.0 * (-(0.05 + rate) * life).exp(),
+            (0.3 + volatility) * life.sqrt(),
+        )
+    };
+    let (model, contract) =
+        (Model::black_scholes(100.0, 0.05, 0.02, 0.3).unwrap(), european(plain_put(105.0, 0.5, 25), 0.5));
+    let exact = differences(put, [0.01, 1e-5, 1e-5, 1e-5]);
+    assert_greeks(&Pricer::gpr_ghq(), &model, &contract, exact, 0.01);
+    assert_greeks(&regression(1_000_000), &model, &contract, exact, 0.01);
+}
+
+#[test]
+fn a_window_of_two_has_the_greeks_of_its_recursion() {
+    let value = |[spot, volatility, rate, age]: Move| {
+        window_of_two(100.0 + spot, 0.05 + rate, 0.02, 0.3 + volatility, 0.2, 50) * (0.02 * age).exp()
+    };
+    let model = Model::black_scholes(100.0, 0.05, 0.02, 0.3).unwrap();
+    assert_greeks(&Pricer::gpr_ghq(), &model, &daily(50, 2), differences(value, [0.1, 1e-5, 1e-5, 1e-5]), 1e-3);
+}
+
+#[test]
+fn a_small_seasoned_trade_has_the_greeks_of_nested_quadrature() {
+    let trade = |[spot, volatility, rate, age]: Move| {
+        let times: Vec<f64> = [0.02, 0.05, 0.06].iter().map(|time| time - age).collect();
+        Trade {
+            spot: 100.0 + spot,
+            forwards: [101.0, 99.0, 104.0].iter().map(|forward| forward * (1.0 + spot / 100.0)).collect(),
+            discounts: times.iter().map(|time| (-(0.05 + rate) * time).exp()).collect(),
+            volatilities: vec![0.5 + volatility; 3],
+            past: vec![97.0, 102.0, 99.0],
+            ..Trade::flat(times, 4)
+        }
+    };
+    let expected = differences(|step| trade(step).by_nested_quadrature(0.008), [1.0, 0.01, 0.01, 0.001]);
+    let today = trade([0.0; 4]);
+    assert_greeks(&Pricer::gpr_ghq(), &today.model(), &today.contract(), expected, 0.01);
+    assert_greeks(&regression(2_000_000), &today.model(), &today.contract(), expected, 0.02);
+}
+
+/// Half run, with 20 fixings to come; the first is in three days.
+fn seasoned(age: f64) -> Contract {
+    let mut contract = Contract::new(&(3..23).map(|day| f64::from(day) / 365.0 - age).collect::<Vec<_>>(), 15).unwrap();
+    contract.set_past_fixings(&[98.0; 14]).unwrap();
+    contract
+}
+
+#[test]
+fn a_seasoned_trade_has_the_greeks_of_converged_differences_under_every_model() {
+    type Market = fn(f64, f64, f64) -> mavopt::Result<Model>;
+    let models: [Market; 4] = [
+        |spot, shift, rate| Model::black_scholes(spot, rate, 0.0, 0.3 + shift),
+        |spot, shift, rate| Model::clewlow_strickland(spot, rate, 5.0, 0.5 + shift),
+        |spot, shift, rate| {
+            Model::rough_bergomi(spot, rate, 0.0, RoughBergomi { forward_variance: (0.3 + shift).powi(2), ..ROUGH })
+        },
+        |spot, shift, rate| {
+            let variance = (0.2 + shift).powi(2);
+            Model::heston(spot, rate, 0.0, Heston { variance, long_run_variance: variance, ..HESTON })
+        },
+    ];
+    let finer = seeded(with(Pricer::gpr_ghq(), |pricer| pricer.set_design_points(12_288)), 1);
+    for model in models {
+        let value = |[spot, shift, rate, age]: Move| {
+            price_by(&finer, &model(100.0 + spot, shift, 0.05 + rate).unwrap(), &seasoned(age))
+        };
+        let expected = differences(value, [0.3, 0.005, 0.01, 2e-4]);
+        assert_greeks(&Pricer::gpr_ghq(), &model(100.0, 0.0, 0.05).unwrap(), &seasoned(0.0), expected, 0.01);
+    }
+}
+
+#[test]
+fn a_ladder_of_spots_shows_no_noise() {
+    let rung = |i: i32| {
+        let model = Model::clewlow_strickland(90.0 + 0.5 * f64::from(i), 0.05, 5.0, 0.5).unwrap();
+        figures(
+            &Pricer::gpr_ghq().greeks(&model, &seasoned(0.0)).unwrap(),
+            [Figure::Price, Figure::Delta, Figure::Gamma],
+        )
+    };
+    let ladder: Vec<[f64; 3]> = (0..=40).map(rung).collect();
+    for rungs in ladder.windows(3) {
+        let [below, [_, delta, gamma], above] = [rungs[0], rungs[1], rungs[2]];
+        assert_close(delta, above[0] - below[0], 0.005, "delta against the prices");
+        assert_close(gamma, above[1] - below[1], 0.02, "gamma against the deltas");
+        assert_close(gamma, 0.5 * (above[2] + below[2]), 0.02, "gamma against its neighbours");
+    }
+}
+
+#[test]
+fn pillar_deltas_match_differences_and_add_up_to_delta() {
+    let (times, forwards) = ([0.01, 0.025, 0.04, 0.07, 0.5], [101.0, 103.0, 99.0, 102.0, 110.0]);
+    let curved = |forwards: &[f64]| {
+        let mut model = commodity();
+        model.set_forward_curve(&times, forwards).unwrap();
+        model
+    };
+    // The first fixing is past the first pillar, so no forward leans on the spot.
+    let contract = seasoned(-0.003);
+    for (pricer, tolerance) in [(Pricer::gpr_ghq(), 2e-3), (regression(400_000), 1e-2)] {
+        let valuation = pricer.greeks(&curved(&forwards), &contract).unwrap();
+        let deltas = valuation.pillar_deltas().unwrap();
+        for (pillar, &delta) in deltas.iter().enumerate() {
+            let at = |bump: f64| {
+                price(
+                    &curved(&std::array::from_fn::<_, 5, _>(|i| forwards[i] + f64::from(i == pillar) * bump)),
+                    &contract,
+                )
+            };
+            assert_within(delta, (at(0.1) - at(-0.1)) / 0.2, tolerance, pillar);
+        }
+        assert_eq!(deltas[4], 0.0);
+        let total: f64 = deltas.iter().zip(forwards).map(|(delta, forward)| delta * forward / 100.0).sum();
+        assert_close(total, valuation.get(Figure::Delta).unwrap(), 1e-3, "sum");
+    }
+}
+
+#[test]
+fn more_pillars_than_a_batch_each_get_their_delta() {
+    // A certain payoff on the average of 40 fixings, each with its own pillar.
+    let times: Vec<f64> = (1..=40).map(|n| f64::from(n) / 250.0).collect();
+    let mut model = Model::clewlow_strickland(100.0, 0.0, 5.0, 0.5).unwrap();
+    model.set_forward_curve(&times, &[100.0; 40]).unwrap();
+    let valuation = Pricer::gpr_ghq().greeks(&model, &paying(daily(40, 40), [0.0, 1.0, 0.0])).unwrap();
+    assert_eq!(valuation.pillar_deltas().unwrap().len(), 40);
+    valuation.pillar_deltas().unwrap().iter().for_each(|&delta| assert_close(delta, 1.0 / 40.0, 0.01, "pillar"));
+}
+
+#[test]
+fn at_zero_volatility_the_greeks_are_those_of_a_certain_payoff() {
+    let model = Model::black_scholes(100.0, 0.05, 0.0, 0.0).unwrap();
+    let call = paying(uniform(1.0, 10, 1), [1.0, 0.0, -90.0]);
+    let strike = 90.0 * (-0.05f64).exp();
+    let [delta, gamma, vega, rho, theta] = figures(&Pricer::gpr_ghq().greeks(&model, &call).unwrap(), GREEKS);
+    for (greek, exact) in [(delta, 1.0), (gamma, 0.0), (vega, 0.0), (rho, strike), (theta, -0.05 * strike)] {
+        assert_within(greek, exact, 1e-3, "certain");
+    }
+}
