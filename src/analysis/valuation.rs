@@ -49,7 +49,7 @@ pub enum Figure {
 }
 
 /// The least standard error of a bound, as a share of it. When a fit is exact but for its far tails, a
-/// sample misses those, and would claim more than this.
+/// sample misses those, and would claim more than this. Its normals have no more digits either.
 pub(super) const RESOLUTION: f64 = 1e-7;
 
 const FIGURES: usize = Figure::BoundPaths as usize + 1;

@@ -7,7 +7,7 @@ use super::Problem;
 use super::problem::Block;
 use crate::contract::{MAX_PARTIALS, PartialSum, partial_sums};
 use crate::model::State;
-use crate::numerics::elementary::ln;
+use crate::numerics::elementary::{ln, single_ln};
 use crate::numerics::simd::{Row, Simd, lanes};
 use crate::numerics::whitening::Points;
 
@@ -18,6 +18,7 @@ pub struct Chart {
     /// similarity reduction.
     needs_level: bool,
     moving: usize,
+    single: bool,
 }
 
 /// What a chart reads from the fixings before its step.
@@ -42,7 +43,13 @@ impl Chart {
             partials: partial_sums(problem.schedule, step, partials),
             needs_level: !(problem.process.is_scale_free() && problem.schedule.is_homogeneous_after(step)),
             moving: problem.shape.state,
+            single: false,
         }
+    }
+
+    /// The chart with faster logarithms, good to seven digits: enough for a rule, but not for a smooth price.
+    pub fn in_single_precision(self) -> Self {
+        Self { single: true, ..self }
     }
 
     #[inline(always)]
@@ -69,7 +76,8 @@ impl Chart {
                 sum.add_scaled(simd, weight, &totals[fixings]);
             }
             history.partials[index] = sum;
-            let log = lanes!(|l| ln(simd, sum[l]));
+            let log =
+                if self.single { lanes!(|l| single_ln(sum[l] as f32).into()) } else { lanes!(|l| ln(simd, sum[l])) };
             match index {
                 0 => history.reference = log,
                 _ => history.fixed[index - 1] = log - history.reference,

@@ -4,7 +4,7 @@ use super::Problem;
 use super::problem::Block;
 use crate::error::Result;
 use crate::numerics::sampling::Streams;
-use crate::numerics::simd::{LANES, Row, lanes, larger, vectorised};
+use crate::numerics::simd::{LANES, Row, lanes, vectorised};
 use crate::numerics::statistics::{Estimate, Moments};
 use crate::runtime::Job;
 
@@ -45,27 +45,27 @@ impl Stopping {
     /// from holding on, is not. The last step needs no gain.
     pub fn find(problem: &Problem, block: &Block, mut gain: impl FnMut(usize, &Row, &Row) -> Row) -> Self {
         let last = problem.steps();
-        let mut stopping = Self { step: [last; LANES], payoff: Row::ZERO };
-        for step in problem.exercise_steps() {
-            let (growth, payoff) = vectorised!(|simd| {
+        // The steps are held as numbers, so that all of this is vector code.
+        let (mut steps, mut payoffs) = (Row::splat(last as f64), Row::ZERO);
+        vectorised!(|simd| {
+            let mut alive = Row::splat(1.0);
+            for step in problem.exercise_steps() {
                 let growth = block.growth(simd, step);
-                (growth, problem.payoff(step, &growth, &block.totals[0]).unwrap_or(Row::ZERO))
-            });
-            if step == last {
-                stopping.payoff =
-                    lanes!(|l| if stopping.step[l] == last { larger(payoff[l], 0.0) } else { stopping.payoff[l] });
-            } else if (0..LANES).fold(false, |any, l| any | (payoff[l] > 0.0) & (stopping.step[l] == last)) {
-                let gain = gain(step, &growth, &payoff);
-                for l in 0..LANES {
-                    let stops = (payoff[l] > 0.0) & (gain[l] <= 0.0) & (stopping.step[l] == last);
-                    stopping.payoff[l] = if stops { payoff[l] } else { stopping.payoff[l] };
-                    stopping.step[l] = if stops { step } else { stopping.step[l] };
+                let payoff = problem.payoff(step, &growth, &block.totals[0]).unwrap_or(Row::ZERO);
+                let mut stops = lanes!(|l| if payoff[l] > 0.0 { alive[l] } else { 0.0 });
+                if stops.sum() == 0.0 {
+                    continue;
                 }
-            } else if stopping.step.iter().all(|&step| step < last) {
-                break;
+                if step < last {
+                    let gain = gain(step, &growth, &payoff);
+                    stops = lanes!(|l| if gain[l] <= 0.0 { stops[l] } else { 0.0 });
+                }
+                payoffs += stops * payoff;
+                steps += stops * (step as f64 - last as f64);
+                alive = alive - stops;
             }
-        }
-        stopping
+        });
+        Self { step: steps.0.map(|step| step as usize), payoff: payoffs }
     }
 }
 

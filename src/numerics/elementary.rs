@@ -60,6 +60,33 @@ pub fn ln<S: Simd>(simd: S, x: f64) -> f64 {
     fma(simd, twos, LN_2_HIGH, fma(simd, ratio, series, twos * LN_2_LOW))
 }
 
+/// The natural logarithm of a positive number to seven digits, in half the lanes' width.
+#[inline(always)]
+pub fn single_ln(x: f32) -> f32 {
+    let root_half = std::f32::consts::FRAC_1_SQRT_2.to_bits();
+    let bits = x.to_bits().wrapping_add(1f32.to_bits() - root_half);
+    let mantissa = f32::from_bits((bits & ((1 << 23) - 1)) + root_half);
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = ratio * ratio;
+    let series = 2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0)));
+    ((bits >> 23) as i32 - 127) as f32 * std::f32::consts::LN_2 + ratio * series
+}
+
+/// Two independent standard normals, to seven digits, from two words of random bits (Box and Muller).
+#[inline(always)]
+pub fn normal_pair(for_radius: u32, for_angle: u32) -> (f32, f32) {
+    const UNIT: f32 = 1.0 / (1u64 << 31) as f32;
+    let radius = (-2.0 * single_ln(((for_radius >> 1) as i32 as f32 + 0.5) * UNIT)).abs().sqrt();
+    // The angle covers the right half of the circle, and the radius's spare bit mirrors it.
+    let angle = for_angle as i32 as f32 * (UNIT * std::f32::consts::FRAC_PI_2);
+    let (square, mut sine, mut cosine) = (angle * angle, 1.0, 1.0);
+    for k in [12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
+        sine = 1.0 - square * (1.0 / (k * (k + 1.0))) * sine;
+        cosine = 1.0 - square * (1.0 / (k * (k - 1.0))) * cosine;
+    }
+    (radius * angle * sine, f32::from_bits((radius * cosine).to_bits() ^ (for_radius << 31)))
+}
+
 /// The standard normal density at z, and the probability of exceeding z (Hart's rational function).
 #[inline(always)]
 pub fn normal_density_and_tail<S: Simd>(simd: S, z: f64) -> (f64, f64) {
@@ -146,6 +173,23 @@ mod tests {
             }
             assert!(vectorised!(|simd| exp(simd, f64::NAN)).is_nan());
         });
+    }
+
+    #[test]
+    fn a_normal_pair_has_the_radius_and_angle_of_its_bits() {
+        for word in (0..=u32::MAX).step_by(1_000_003).chain([u32::MAX]) {
+            let (for_radius, for_angle) = (word >> (word % 32), word.rotate_left(13));
+            let radius = (-2.0 * libm::log((f64::from(for_radius >> 1) + 0.5) / 2f64.powi(31))).sqrt();
+            let angle = f64::from(for_angle as i32) / 2f64.powi(32) * std::f64::consts::PI;
+            let (x, y) = normal_pair(for_radius, for_angle);
+            // Near a radius of 0, the root magnifies the rounding of the uniform.
+            let tolerance = 3e-7 * (radius + 1.0 / radius);
+            assert!((f64::from(x) - radius * angle.sin()).abs() < tolerance, "{word}");
+            assert!(
+                (f64::from(y) - radius * angle.cos() * if for_radius % 2 == 0 { 1.0 } else { -1.0 }).abs() < tolerance,
+                "{word}"
+            );
+        }
     }
 
     #[test]

@@ -48,11 +48,11 @@ impl Upper {
         matrix
     }
 
-    /// Takes this shape, filled with zeros.
+    /// Takes this shape, with zeros in the upper triangle.
     pub fn reset(&mut self, lines: usize, width: usize) {
         (self.lines, self.width, self.stride) = (lines, width, width.div_ceil(LANES));
-        self.rows.clear();
         self.rows.resize(lines * self.stride, Row::ZERO);
+        (0..lines).for_each(|line| self.line_mut(line)[line / LANES..].fill(Row::ZERO));
     }
 
     #[inline(always)]

@@ -1,12 +1,13 @@
 //! All monomials up to a degree, in several variables.
 
 use super::gram::Columns;
-use super::simd::Row;
+use super::simd::{Row, Simd};
 
 /// The monomials in order of degree, starting with the constant.
 pub struct Monomials {
     /// Each monomial after the constant, as an earlier one times a variable.
     products: Vec<(usize, usize)>,
+    variables: usize,
 }
 
 impl Monomials {
@@ -20,7 +21,7 @@ impl Monomials {
             }
             one_degree_less = one_degree_less.end..products.len() + 1;
         }
-        Self { products }
+        Self { products, variables }
     }
 
     pub fn count_for(variables: usize, degree: usize) -> usize {
@@ -47,13 +48,27 @@ impl Monomials {
         }
     }
 
-    /// Writes as many monomials as `values` holds.
+    /// The polynomial with these weights on the leading monomials, which make up whole degrees. A monomial
+    /// that has no multiples among them is never formed. `formed` is scratch space.
     #[inline(always)]
-    pub fn evaluate(&self, variables: &[Row], values: &mut [Row]) {
-        values[0] = Row::splat(1.0);
-        for (index, &(earlier, variable)) in (1..values.len()).zip(&self.products) {
-            values[index] = values[earlier] * variables[variable];
+    pub fn polynomial<S: Simd>(&self, simd: S, weights: &[f64], variables: &[Row], formed: &mut Vec<Row>) -> Row {
+        let (mut sum, mut next) = (Row::splat(weights[0]), 1);
+        formed.clear();
+        // Each monomial's multiples follow one another, in its last variable and the later ones.
+        while next < weights.len() {
+            let (earlier, first) = self.factors(next);
+            let (run, factor) = (
+                self.variables - first,
+                match earlier {
+                    0 => Row::splat(1.0),
+                    _ => formed[self.factors(earlier).0] * variables[first],
+                },
+            );
+            sum += factor * Row::combination(simd, &weights[next..next + run], &variables[first..]);
+            formed.push(factor);
+            next += run;
         }
+        sum
     }
 }
 
@@ -63,11 +78,18 @@ mod tests {
 
     #[test]
     fn each_monomial_appears_once_in_order_of_degree() {
-        let monomials = Monomials::new(2, 3);
-        let mut values = vec![Row::ZERO; monomials.count()];
-        monomials.evaluate(&[Row::splat(2.0), Row::splat(3.0)], &mut values);
-        let values: Vec<f64> = values.iter().map(|row| row[0]).collect();
-        assert_eq!(values, [1.0, 2.0, 3.0, 4.0, 6.0, 9.0, 8.0, 12.0, 18.0, 27.0]);
+        let (monomials, variables) = (Monomials::new(2, 3), [Row::splat(2.0), Row::splat(3.0)]);
+        let expected = [1.0, 2.0, 3.0, 4.0, 6.0, 9.0, 8.0, 12.0, 18.0, 27.0];
+        let mut columns = Columns::default();
+        columns.reshape(monomials.count(), 1);
+        monomials.write_columns(&variables, &Row::splat(1.0), monomials.count(), &mut columns, 0);
+        assert_eq!((0..columns.count()).map(|index| columns.column(index)[0][0]).collect::<Vec<_>>(), expected);
         assert_eq!(Monomials::new(10, 3).count(), Monomials::count_for(10, 3));
+
+        let weights: Vec<f64> = (1..=10).map(f64::from).collect();
+        for count in [1, 3, 6, 10] {
+            let value = monomials.polynomial(pulp::Scalar::new(), &weights[..count], &variables, &mut Vec::new())[0];
+            assert_eq!(value, weights[..count].iter().zip(expected).map(|(weight, term)| weight * term).sum::<f64>());
+        }
     }
 }

@@ -3,7 +3,7 @@
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
-use super::elementary::normal_quantile;
+use super::elementary::{normal_pair, normal_quantile};
 use super::simd::{LANES, Row, lanes, vectorised};
 
 /// A family of independent random streams, one for each block of paths.
@@ -19,29 +19,25 @@ impl Streams {
     /// Fills `shocks` from the start of the block's stream.
     pub fn fill(self, block: usize, shocks: &mut [Row]) {
         let mut generator = Xoshiro256PlusPlus::seed_from_u64(self.0 ^ block as u64);
-        for row in shocks.iter_mut() {
-            for pair in row.chunks_exact_mut(2) {
-                let bits = generator.next_u64();
-                // 32 random bits and a half, as the mantissa of a number between 1 and 2.
-                let uniform = |bits: u64| f64::from_bits(1f64.to_bits() | bits << 20 | 1 << 19);
-                (pair[0], pair[1]) = (uniform(bits >> 32), uniform(bits & 0xffff_ffff));
+        vectorised!(|_simd| {
+            for rows in shocks.chunks_mut(8) {
+                // The generator is serial, so it runs ahead of the vector code and not in step with it.
+                let mut words = [[0; LANES / 2]; 8];
+                words[..rows.len()].as_flattened_mut().fill_with(|| generator.next_u64());
+                for (row, words) in rows.iter_mut().zip(&words) {
+                    let (first, second) = row.split_at_mut(LANES / 2);
+                    for ((first, second), &word) in first.iter_mut().zip(second).zip(words) {
+                        let pair = normal_pair(word as u32, (word >> 32) as u32);
+                        (*first, *second) = (pair.0.into(), pair.1.into());
+                    }
+                }
             }
-        }
-        to_normals(shocks, -1.0);
+        });
     }
 }
 
 fn mix(seed: u64) -> u64 {
     rand_xoshiro::SplitMix64::seed_from_u64(seed).next_u64()
-}
-
-/// Replaces each number by the normal quantile of itself plus `offset`.
-fn to_normals(rows: &mut [Row], offset: f64) {
-    vectorised!(|simd| {
-        for row in rows.iter_mut() {
-            *row = lanes!(|l| normal_quantile(simd, row[l] + offset));
-        }
-    });
 }
 
 /// The most paths that [`SobolPaths`] has.
@@ -85,11 +81,12 @@ impl SobolPaths {
                 }
             }
         }
-        // The points are multiples of 2⁻²³, 0 included.
-        to_normals(shocks, 0.5 / f64::from(1 << 23));
-
         let mut walk = vec![Row::ZERO; self.steps + 1];
         vectorised!(|simd| {
+            // The points are multiples of 2⁻²³, 0 included.
+            for row in shocks.iter_mut() {
+                *row = lanes!(|l| normal_quantile(simd, row[l] + 0.5 / f64::from(1 << 23)));
+            }
             for driver in 0..self.drivers {
                 walk[self.steps] = shocks[driver] * (self.steps as f64).sqrt();
                 for (order, &[left, middle, right]) in (1..).zip(&self.bridge) {

@@ -84,8 +84,13 @@ impl LowerMap {
     /// Maps a block of points. Coordinates missing from the end count as central.
     #[inline(always)]
     pub fn apply<S: Simd>(&self, simd: S, points: &[Row], mapped: &mut Points) {
-        for (output, row) in mapped[..self.dimension].iter_mut().enumerate() {
-            *row = self.contribution(simd, output, 0, points);
+        let given = points.len().min(self.dimension);
+        for ((row, point), &centre) in mapped.iter_mut().zip(&points[..given]).zip(&self.centre) {
+            *row = *point - centre;
+        }
+        // From the last output back, each replaces an input that no earlier one needs.
+        for output in (0..self.dimension).rev() {
+            mapped[output] = Row::combination(simd, &self.lines[output][..given.min(output + 1)], mapped);
         }
     }
 }

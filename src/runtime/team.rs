@@ -38,8 +38,10 @@ pub fn share_out<T: Send>(
     let (busy, failure) = (AtomicUsize::new(0), Mutex::new(Ok(())));
     let work = || {
         let _busy = Busy::new(&busy);
-        let own = rayon::current_thread_index().unwrap_or(0) * slots.len() / threads;
-        for index in (own..slots.len()).chain((0..own).rev()) {
+        let thread = rayon::current_thread_index().unwrap_or(0);
+        let [own, end] = [thread, thread + 1].map(|thread| thread * slots.len() / threads);
+        // Others' stretches are taken from the far end, which their owners reach last.
+        for index in (own..end).chain((0..own).rev()).chain((end..slots.len()).rev()) {
             let item = slots[index].lock().unwrap_or_else(PoisonError::into_inner).take();
             if let Some(Err(error)) = item.map(|item| task(index, item)) {
                 *failure.lock().unwrap_or_else(PoisonError::into_inner) = Err(error);

@@ -62,7 +62,7 @@ impl Design {
         let mean = MeanTerms::new(&chart, &self.shares[0].samples[0].terms);
 
         let (unknowns, nugget) = (kernels.count() + mean.count(), self.sizes.nugget * self.sizes.points as f64);
-        let normal = self.sum_products(unknowns, transition.problems.len(), job, |sample, _, columns, block| {
+        let normal = self.sum_products(unknowns, transition.problems.len(), job, |sample, columns, block| {
             sample.write_columns(&kernels, &mean, columns, block);
         })?;
         let mut weights = least_squares(normal, nugget);
@@ -82,15 +82,14 @@ impl Design {
 
     /// Computes the targets, and from their curvature the kernel's coordinates.
     fn observe(&mut self, chart: &Chart, transition: &Transition, job: Job) -> Result<LowerMap> {
-        let pilot = self.shares[0].samples.iter_mut().take(PILOT_BLOCKS);
-        self.scratch
-            .with(|scratch| pilot.for_each(|sample| sample.locate(chart, transition.step, &mut scratch.sample)));
+        self.each_sample(job, |sample, scratch| {
+            sample.step_back(transition, scratch);
+            sample.locate(chart, transition.step, scratch);
+        })?;
         let pilot = self.shares[0].samples.iter().take(PILOT_BLOCKS).map(|sample| &sample.points);
         let (curvature, points) = (Curvature::new(LowerMap::whitening(pilot, chart.dimension())), self.sizes.points);
 
-        let normal = self.sum_products(curvature.unknowns(), 1, job, |sample, scratch, columns, block| {
-            sample.locate(chart, transition.step, scratch);
-            sample.step_back(transition, scratch);
+        let normal = self.sum_products(curvature.unknowns(), 1, job, |sample, columns, block| {
             curvature.write_columns(&sample.points, &sample.weight, &sample.target(0), columns, block);
         })?;
         Ok(curvature.adapted_map(normal, points))
@@ -102,14 +101,14 @@ impl Design {
         unknowns: usize,
         sides: usize,
         job: Job,
-        write: impl Fn(&mut Sample, &mut sample::Scratch, &mut Columns, usize) + Sync,
+        write: impl Fn(&Sample, &mut Columns, usize) + Sync,
     ) -> Result<&mut Upper> {
         job.each(&mut self.shares, |_, Share { samples, normal }| {
             normal.reset(unknowns, unknowns + sides);
-            self.scratch.with(|Scratch { sample: scratch, columns }| {
-                samples.chunks_mut(BATCH_BLOCKS).try_for_each(|batch| {
+            self.scratch.with(|Scratch { columns, .. }| {
+                samples.chunks(BATCH_BLOCKS).try_for_each(|batch| {
                     columns.reshape(unknowns + sides, batch.len());
-                    batch.iter_mut().enumerate().for_each(|(block, sample)| write(sample, scratch, columns, block));
+                    batch.iter().enumerate().for_each(|(block, sample)| write(sample, columns, block));
                     normal.add_products(columns);
                     job.advance(0.0)
                 })
@@ -122,13 +121,15 @@ impl Design {
 
     /// Takes the design through a step that needs no regression.
     pub fn step_back(&mut self, transition: &Transition, job: Job) -> Result<()> {
-        job.each(&mut self.shares, |_, share| {
-            self.scratch.with(|scratch| {
-                share.samples.iter_mut().try_for_each(|sample| {
-                    sample.step_back(transition, &mut scratch.sample);
-                    job.advance(0.0)
-                })
-            })
+        self.each_sample(job, |sample, scratch| sample.step_back(transition, scratch))
+    }
+
+    /// Threads take a sample at a time, so a slow one holds up no other.
+    fn each_sample(&mut self, job: Job, visit: impl Fn(&mut Sample, &mut sample::Scratch) + Sync) -> Result<()> {
+        let mut samples: Vec<_> = self.shares.iter_mut().flat_map(|share| &mut share.samples).collect();
+        job.each(&mut samples, |_, sample| {
+            self.scratch.with(|scratch| visit(sample, &mut scratch.sample));
+            Ok(())
         })
     }
 

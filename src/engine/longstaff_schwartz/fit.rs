@@ -158,7 +158,7 @@ fn unfitted(problem: &Problem, degree: usize, seed: u64, job: Job) -> Result<Vec
     let (mut history, mut points) = (Box::<History>::default(), vec![ORIGIN; PILOT_BLOCKS]);
     let regression = |step| {
         job.advance(0.0)?;
-        let chart = Chart::new(problem, step, PARTIALS);
+        let chart = Chart::new(problem, step, PARTIALS).in_single_precision();
         vectorised!(|simd| {
             for (block, points) in pilot.iter().zip(&mut points) {
                 chart.locate(simd, block, &mut history, points);
@@ -221,16 +221,17 @@ impl Chunk {
             columns.reshape(count + 2, batch.len());
             vectorised!(|_simd| {
                 for block in batch.clone() {
-                    let (paths, payoff, growth) = records.unpack(block, &mut scratch.white);
+                    let paths = records.unpack(block, &mut scratch.amounts, &mut scratch.white);
+                    let [payoff, growth] = scratch.amounts;
                     let mut later = Row::ZERO;
                     later.iter_mut().zip(paths).for_each(|(flow, &path)| *flow = self.cash_flows[path as usize]);
-                    let present = lanes!(|l| f64::from(l < paths.len()));
+                    let mut present = Row::splat(1.0);
+                    present[paths.len()..].fill(0.0);
                     regression.monomials.write_columns(&scratch.white, &present, count, columns, block - first);
                     // As a regressor, the payoff carries what a polynomial in logarithms lacks deep in the money.
-                    for (column, amount) in [(count, payoff), (count + 1, later)] {
-                        *columns.at(column, block - first) =
-                            lanes!(|l| if l < paths.len() { amount[l] / growth[l] } else { 0.0 });
-                    }
+                    let scale = lanes!(|l| present[l] / larger(growth[l], 1e-30));
+                    *columns.at(count, block - first) = payoff * scale;
+                    *columns.at(count + 1, block - first) = later * scale;
                 }
             });
             self.normal.add_products(columns);
@@ -243,7 +244,8 @@ impl Chunk {
         let (records, mut scratch) = (&self.records[slot], Scratch::new());
         vectorised!(|simd| {
             for block in 0..records.count().div_ceil(LANES) {
-                let (paths, payoff, growth) = records.unpack(block, &mut scratch.white);
+                let paths = records.unpack(block, &mut scratch.amounts, &mut scratch.white);
+                let [payoff, growth] = scratch.amounts;
                 let gain = regression.gain(simd, &growth, &payoff, &mut scratch);
                 for ((&path, &gain), &payoff) in paths.iter().zip(&gain.0).zip(&payoff.0) {
                     let flow = &mut self.cash_flows[path as usize];

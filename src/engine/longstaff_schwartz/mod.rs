@@ -9,6 +9,7 @@ use super::problem::Block;
 use super::{Engine, Problem, Purpose, Request, Rule, Solution, Trade};
 use crate::error::Result;
 use crate::numerics::simd::{LANES, Row, lanes, larger, vectorised};
+use crate::numerics::statistics::{Estimate, Moments};
 use crate::runtime::Job;
 use rule::Polynomials;
 
@@ -75,7 +76,18 @@ fn beats_waiting(rule: &Polynomials, problem: &Problem, paths: usize, seed: u64,
         rows[0] = rule.stopping(problem, block).payoff - stopped_payoff(problem, block, &[problem.steps(); LANES]);
         Ok(())
     };
-    Ok(sample_paths(problem, Purpose::Validation.streams(seed), 0..paths, 1, job, advantage)?[0].estimate().mean > 0.0)
+    // The answer is usually plain from the first few paths.
+    let (streams, mut moments, mut done) = (Purpose::Validation.streams(seed), Moments::default(), 0);
+    loop {
+        let batch = done..paths.min(1024 + 4 * done);
+        let share = job.part(batch.len() as f64 / paths as f64);
+        done = batch.end;
+        moments.merge(sample_paths(problem, streams, batch, 1, share, advantage)?[0]);
+        let Estimate { mean, error } = moments.estimate();
+        if done == paths || mean.abs() > 5.0 * error {
+            return Ok(mean > 0.0);
+        }
+    }
 }
 
 /// The payoff in another problem, under the same shocks and at the same stopping times.

@@ -56,15 +56,15 @@ impl Records {
         }
     }
 
-    /// Unpacks one block of records: their paths, payoffs and growths. Lanes past the last record hold
-    /// stale, finite numbers.
+    /// Unpacks one block of records, and gives their paths. Lanes past the last record hold stale, finite numbers.
     #[inline(always)]
-    pub fn unpack(&self, block: usize, variables: &mut [Row]) -> (&[u32], Row, Row) {
-        let fields = &self.fields[block * self.width..][..self.width];
-        for (row, field) in variables.iter_mut().zip(&fields[EXTRA_FIELDS..]) {
-            *row = lanes!(|l| field[l].into());
+    pub fn unpack(&self, block: usize, amounts: &mut [Row; EXTRA_FIELDS], variables: &mut [Row]) -> &[u32] {
+        let (extra, fields) = self.fields[block * self.width..][..self.width].split_at(EXTRA_FIELDS);
+        for (rows, fields) in [(&mut amounts[..], extra), (variables, fields)] {
+            for (row, field) in rows.iter_mut().zip(fields) {
+                *row = lanes!(|l| field[l].into());
+            }
         }
-        let paths = &self.paths[block * LANES..self.count.min((block + 1) * LANES)];
-        (paths, lanes!(|l| fields[0][l].into()), lanes!(|l| fields[1][l].into()))
+        &self.paths[block * LANES..self.count.min((block + 1) * LANES)]
     }
 }

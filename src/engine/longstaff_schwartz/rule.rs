@@ -25,12 +25,20 @@ pub struct Scratch {
     points: Points,
     /// The variables of the polynomial.
     pub white: Points,
+    /// The payoff and the growth of unpacked records.
+    pub amounts: [Row; 2],
     monomials: Vec<Row>,
 }
 
 impl Scratch {
     pub fn new() -> Box<Self> {
-        Box::new(Self { history: History::default(), points: ORIGIN, white: ORIGIN, monomials: Vec::new() })
+        Box::new(Self {
+            history: History::default(),
+            points: ORIGIN,
+            white: ORIGIN,
+            amounts: [Row::ZERO; 2],
+            monomials: Vec::new(),
+        })
     }
 }
 
@@ -46,9 +54,8 @@ impl Regression {
     #[inline(always)]
     pub fn gain<S: Simd>(&self, simd: S, growth: &Row, payoff: &Row, scratch: &mut Scratch) -> Row {
         let Some((of_payoff, weights)) = self.weights.split_last() else { return Row::splat(1.0) };
-        scratch.monomials.resize(weights.len(), Row::ZERO);
-        self.monomials.evaluate(&scratch.white, &mut scratch.monomials);
-        Row::combination(simd, weights, &scratch.monomials) * *growth + *payoff * (of_payoff - 1.0)
+        self.monomials.polynomial(simd, weights, &scratch.white, &mut scratch.monomials) * *growth
+            + *payoff * (of_payoff - 1.0)
     }
 }
 
