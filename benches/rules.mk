@@ -1,12 +1,13 @@
 # make bench [ONLY="paper threads"] [PAPER_METHOD=script.py]   speed and memory, as ratios beside their targets
 # make tables                                                 the paper's experiments, written to docs/tables.md
-# Both need the packages listed in this folder.
+# make accuracy                                               default prices against finer bounds, to docs/accuracy.md
+# They need the packages listed in this folder.
 
 BASELINES := $(BUILD)/benches
 # The baselines may use all of this CPU. The library may not: it picks its kernels at run time.
 BASELINE_FLAGS := -O3 -march=native
 
-.PHONY: bench tables baselines test-benches lint-benches
+.PHONY: bench tables accuracy baselines test-benches lint-benches
 
 bench: python-site baselines
 	@CARGO="$(CARGO)" $(WITH_MAVOPT) $(PYTHON) benches/bench.py --programs $(BASELINES) \
@@ -14,6 +15,9 @@ bench: python-site baselines
 
 tables: python-site
 	@$(WITH_MAVOPT) $(PYTHON) benches/tables.py --page docs/tables.md
+
+accuracy: python-site
+	@$(WITH_MAVOPT) $(PYTHON) benches/accuracy.py --page docs/accuracy.md
 
 baselines: $(BASELINES)/quantlib_least_squares $(BASELINES)/stream
 

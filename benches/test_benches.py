@@ -117,3 +117,13 @@ def test_the_tables_hold_every_published_figure_in_its_place(tmp_path):
     assert (short[4], long[6]) == ("7.273 (1,164 s)", "14.826 (7,486 s)")
     quick_price = mavopt.GprGhq().price(CLEWLOW_STRICKLAND, daily(8, 3)).price
     assert float(short[3].split()[0]) == approx(quick_price, rel=0.01)
+
+
+def test_the_accuracy_page_sets_each_price_against_its_interval(tmp_path):
+    output(sys.executable, HERE / "accuracy.py", "--quick", "--page", tmp_path / "accuracy.md")
+    rows = [line.split(" | ") for line in (tmp_path / "accuracy.md").read_text("utf-8").splitlines()]
+    paper = [row for row in rows if re.match(r"\| (CS|BS), N", row[0])]
+    assert len(paper) == 20
+    for _, price, interval, error, _ in paper:
+        assert float(price) == approx(float(interval.split()[0]), abs=2e-4)
+        assert abs(float(error.strip("%"))) < 0.01
