@@ -136,13 +136,17 @@ def large(bench: Bench) -> None:
     """Ten times the usual size"""
     big, usual = trade(bench, 2500, 250), trade(bench, 250, 25)
     bounded, target = replace(GPR, bound_paths=bench.scaled(4000, 100)), Target(most=10 * LINEAR)
-    named = [("Price", GPR), (f"With {bounded.bound_paths:,} bound paths", bounded)]
+    # By default a long window also takes twice the design points.
+    alike = replace(bounded, design_points=bench.scaled(2048, 64))
+    named = [("Price", GPR), (f"With {bounded.bound_paths:,} bound paths", bounded), ("The same, at equal P", alike)]
     heads = label(big), label(usual)
     bench.compare(heads, [(name, pricing(one, big), pricing(one, usual), target) for name, one in named])
 
-    high, low = (bench.peak_megabytes(bounded, CLEWLOW_STRICKLAND, one) for one in (big, usual))
-    row = ["Peak MB, with bounds", figure(high), figure(low), *bench.judged(high / low, target)]
-    bench.write(table(["Case", *heads, "Ratio", "Target", ""], [row]))
+    def peaks(name: str, pricer: mavopt.GprGhq) -> list[str]:
+        high, low = (bench.peak_megabytes(pricer, CLEWLOW_STRICKLAND, one) for one in (big, usual))
+        return [name, figure(high), figure(low), *bench.judged(high / low, target)]
+
+    bench.write(table(["Peak MB", *heads, "Ratio", "Target", ""], (peaks(name, one) for name, one in named[1:])))
 
     bench.working_on("the interval")
     ours = replace(bounded, threads=None).price(CLEWLOW_STRICKLAND, big)

@@ -6,7 +6,7 @@ use std::io::Read;
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Instant;
 
-use super::threads::{FRESH, Share, Tally};
+use super::tally::{FRESH, Share, Tally};
 use crate::error::{Error, ErrorKind, Result, fail};
 
 /// Room for what is allocated before a need is known, on top of what is asked for. The longest schedule is the most.

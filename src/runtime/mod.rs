@@ -3,6 +3,7 @@
 mod job;
 pub mod memory;
 mod progress;
+mod tally;
 mod team;
 mod threads;
 

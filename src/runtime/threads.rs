@@ -6,25 +6,21 @@
 use std::cell::Cell;
 use std::io;
 use std::num::NonZeroUsize;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Condvar, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use rayon::ThreadPool;
 
 use super::job::Job;
 use super::memory::{self, Budget};
 use super::progress::{Callback, INTERVAL, Progress};
+use super::tally::{FRESH, Share, Tally};
 use crate::error::Result;
 
 const STACK_BYTES: usize = 2 << 20;
 
 /// The address space that a thread's first allocation takes: glibc maps 128 MiB, to keep an aligned half.
 const HEAP_BYTES: u64 = if cfg!(all(target_os = "linux", target_env = "gnu")) { 128 << 20 } else { memory::MARGIN };
-
-/// How long a thread trusts what it has read about the system's cores and caps.
-pub(super) const FRESH: Duration = Duration::from_secs(1);
 
 /// A running thread. Calling it waits until the thread has ended.
 pub type Thread = Box<dyn FnOnce()>;
@@ -167,40 +163,4 @@ fn cores() -> usize {
         .unwrap_or_else(|| (Instant::now(), std::thread::available_parallelism().map_or(1, NonZeroUsize::get)));
     LATEST.set(Some(latest));
     latest.1
-}
-
-/// A total that all calls share, in the low half, and the process that counted it, in the high half: a
-/// forked child inherits the total but not the calls. Atomics, unlike locks, are safe to inherit.
-pub(super) struct Tally(AtomicU64);
-
-/// A part of a tally, given back on drop.
-pub(super) struct Share(&'static Tally, u32);
-
-impl Tally {
-    pub const fn new() -> Self {
-        Self(AtomicU64::new(0))
-    }
-
-    /// Adds the amount that `choose` gives for the present total. It is asked again if that changes meanwhile.
-    pub fn take(&'static self, mut choose: impl FnMut(u64) -> Option<u64>) -> Option<Share> {
-        let (process, mut amount) = (std::process::id(), 0);
-        let add = |word: u64| {
-            let total = if word >> 32 == u64::from(process) { word as u32 } else { 0 };
-            amount = u32::try_from(choose(total.into())?).ok()?;
-            Some(u64::from(process) << 32 | u64::from(amount.checked_add(total)?))
-        };
-        self.0.fetch_update(Relaxed, Relaxed, add).ok().map(|_| Share(self, amount))
-    }
-}
-
-impl Share {
-    pub fn amount(&self) -> u64 {
-        self.1.into()
-    }
-}
-
-impl Drop for Share {
-    fn drop(&mut self) {
-        self.0.0.fetch_sub(self.amount(), Relaxed);
-    }
 }

@@ -70,7 +70,7 @@ static mavopt_status expect_sane(mavopt_status status) {
     return status;
 }
 
-struct session {
+struct host {
     struct trade trade;
     double fixing_times[LONGEST];
 };
@@ -92,16 +92,16 @@ static void remake_model(struct trade *trade) {
     }
 }
 
-static void remake_contract(struct session *session) {
+static void remake_contract(struct host *host) {
     double maturity = number(0.01, 0.2);
     uint32_t fixings = size32(1, 10), window = size32(1, 4);
     mavopt_contract *made = UNSET;
-    fill_times(session->fixing_times);
+    fill_times(host->fixing_times);
     mavopt_status status =
         expect_sane(below(3) == 0 ? mavopt_contract_uniform(maturity, fixings, window, &made)
-                                  : mavopt_contract_new(session->fixing_times, fixings % (LONGEST + 1), window, &made));
+                                  : mavopt_contract_new(host->fixing_times, fixings % (LONGEST + 1), window, &made));
     if (CHECK((made != NULL) == (status == MAVOPT_OK)) && made) {
-        replace_contract(&session->trade, made);
+        replace_contract(&host->trade, made);
     }
 }
 
@@ -222,8 +222,8 @@ static void work(struct trade trade) {
 static void run_sequence(uint64_t seed) {
     state = seed;
     hostility = 5 + (unsigned)below(40);
-    struct session session = {small_trade(GPR_GHQ, BLACK_SCHOLES), {0.004, 0.008, 0.012, 0.016, 0.02}};
-    struct trade *trade = &session.trade;
+    struct host host = {small_trade(GPR_GHQ, BLACK_SCHOLES), {0.004, 0.008, 0.012, 0.016, 0.02}};
+    struct trade *trade = &host.trade;
     remake_pricer(trade);
     for (int call = 0; call < CALLS; call++) {
         context("seed %" PRIu64 ", call %d", seed, call);
@@ -231,13 +231,13 @@ static void run_sequence(uint64_t seed) {
         if (choice < 3) {
             remake_model(trade);
         } else if (choice < 5) {
-            remake_contract(&session);
+            remake_contract(&host);
         } else if (choice < 6) {
             remake_pricer(trade);
         } else if (choice < 9) {
             expect_sane(set_on_model(OR_NULL(trade->model)));
         } else if (choice < 12) {
-            expect_sane(set_on_contract(OR_NULL(trade->contract), session.fixing_times));
+            expect_sane(set_on_contract(OR_NULL(trade->contract), host.fixing_times));
         } else if (choice < 15) {
             expect_sane(set_on_pricer(OR_NULL(trade->pricer)));
         } else {
