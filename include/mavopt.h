@@ -416,8 +416,8 @@ mavopt_status mavopt_pricer_longstaff_schwartz(struct mavopt_pricer **out);
 /**
  * The Cox-Ross-Rubinstein tree with one step for each fixing. That is a coarse model: see docs/engines.md.
  *
- * It takes Black-Scholes with one volatility, evenly spaced fixings, and a payoff with no cash, past fixing or
- * fixing at time 0. It needs 2^(window + lag + 2) bytes.
+ * It takes Black-Scholes with one volatility, evenly spaced fixings, and a payoff that holds no cash, past fixing
+ * or fixing at time 0. It needs 2^(window + lag + 2) bytes.
  */
 mavopt_status mavopt_pricer_binomial_chain(struct mavopt_pricer **out);
 
@@ -477,7 +477,8 @@ mavopt_status mavopt_pricer_set_bound_paths(struct mavopt_pricer *pricer, uint64
  * GPR-GHQ: raises the design points and bound paths until MAVOPT_FIGURE_HALF_WIDTH is at most half_width, which
  * is in price units and above 0. The price is then the middle of the interval, and is not smooth in the market.
  *
- * If a limit comes first (16384 design points, 1048576 paths, or memory), the call still succeeds, with the
+ * If a limit comes first (16384 design points, 1048576 paths, memory, or a half-width of about 3e-7 of the
+ * price), the call still succeeds, with the
  * narrowest interval that it reached. MAVOPT_FIGURE_TOLERANCE_MET is then 0, and mavopt_result_status gives
  * MAVOPT_ERROR_LIMIT.
  */

@@ -234,7 +234,8 @@ mod tests {
             let valuations = on_each_arch(|| pricer.price(&model, &contract).unwrap());
             for figure in [Figure::Price, Figure::LowerBound] {
                 let values: Vec<f64> = valuations.iter().map(|valuation| valuation.get(figure).unwrap()).collect();
-                assert!(values.iter().all(|value| (value / values[0] - 1.0).abs() < 1e-9), "{pricer:?}: {values:?}");
+                // The regression's nugget of 1e-11 magnifies rounding to about 1e-9.
+                assert!(values.iter().all(|value| (value / values[0] - 1.0).abs() < 1e-8), "{pricer:?}: {values:?}");
             }
         }
     }

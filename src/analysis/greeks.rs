@@ -9,16 +9,42 @@ use crate::runtime::Job;
 /// The most nearby problems that are solved together.
 pub const MAX_BATCH: usize = 32;
 
-/// Prices are smooth, so one-sided differences this small are accurate to four digits or more.
-const SMALL: f64 = 1e-5;
+/// The sizes of the bumps. Each is wide enough to step over the ripple of a fit, and narrow enough that
+/// its own error is a few parts in a thousand.
+struct Steps {
+    spot: f64,
+    /// For a sampled engine: the move of the spot, with a new fit, between the deltas that give gamma.
+    far_spot: f64,
+    volatility: f64,
+    rate: f64,
+    rewind: f64,
+    pillar: f64,
+}
 
-/// Spot bumps, in deviations of the log price. A sampled delta needs a wide one to show its slope.
-const NEAR_SPOT: f64 = 0.02;
-const FAR_SPOT: f64 = 0.2;
+impl Steps {
+    fn new(problem: &Problem, sampled: bool) -> Self {
+        let (times, last, peak) = (&problem.schedule.times, problem.steps(), problem.process.peak_variance());
+        let variance = |steps: usize| (0..steps).map(|step| problem.process.step_variance(step)).sum::<f64>();
+        // The value bends over the spot's spread at the next exercise.
+        let next = variance(problem.exercise_steps().next().unwrap_or(last)).min(peak);
+        let [near, whole] = [next, peak].map(|variance| variance.sqrt().clamp(1e-3, 0.5));
+        // Shifting a volatility away from 0 changes the rank of the design, and so the fit, by a jump.
+        let mean = variance(last) / times[last];
+        let still = |step: usize| problem.process.step_variance(step) <= 1e-5 * mean * (times[step + 1] - times[step]);
+        Self {
+            spot: if sampled { 0.02 * near } else { 0.3 * near },
+            far_spot: (0.75 * near).min(0.2 * whole),
+            volatility: mean.sqrt().max(0.01) * if (0..last).any(still) { 2e-2 } else { 5e-4 },
+            rate: 1e-5,
+            rewind: (0.005 * times[1]).max(1e-7 * times[last]),
+            pillar: 1e-4 * near,
+        }
+    }
+}
 
 /// An upper bound on the nearby problems of a trade.
 pub fn most_scenarios(trade: &Trade) -> usize {
-    5 + pillar_count(trade)
+    7 + pillar_count(trade)
 }
 
 fn pillar_count(trade: &Trade) -> usize {
@@ -45,15 +71,20 @@ impl Scenarios {
         job: Job,
     ) -> Result<(Solution, Self)> {
         let (schedule, none) = (&trade.schedule, Bump::default());
-        let deviation = problem.process.peak_variance().sqrt().clamp(1e-3, 1.0);
-        let (shift, rewind) = (NEAR_SPOT * deviation, SMALL * schedule.times[schedule.steps()].min(1.0));
+        let steps = Steps::new(problem, engine.is_sampled());
+        let (shift, rewind) = (steps.spot, steps.rewind);
         let proportional = schedule.is_homogeneous_after(0);
         let pillars = pillars_in_use(trade);
 
-        let mut bumps = vec![Bump { volatility: SMALL, ..none }, Bump { rate: SMALL, ..none }, Bump { rewind, ..none }];
-        bumps.extend(pillars.iter().map(|&pillar| Bump { pillar: Some((pillar, SMALL * deviation)), ..none }));
+        let mut bumps = vec![
+            Bump { volatility: steps.volatility, ..none },
+            Bump { rate: steps.rate, ..none },
+            Bump { rewind, ..none },
+        ];
+        bumps.extend(pillars.iter().map(|&pillar| Bump { pillar: Some((pillar, steps.pillar)), ..none }));
         if !proportional {
-            bumps.extend([shift, -shift].map(|spot| Bump { spot, ..none }));
+            let spots = [2.0 * shift, -2.0 * shift, shift, -shift];
+            bumps.extend(spots[if engine.is_sampled() { 2 } else { 0 }..].iter().map(|&spot| Bump { spot, ..none }));
         }
         let refits = if engine.is_sampled() && !proportional { 2 } else { 0 };
         let pass = job.part(1.0 / (bumps.len().div_ceil(batch) + refits) as f64);
@@ -75,7 +106,7 @@ impl Scenarios {
         let (delta, gamma) = if proportional {
             (solution.hold, 0.0)
         } else if engine.is_sampled() {
-            let far = FAR_SPOT * deviation;
+            let far = steps.far_spot;
             let delta_at = |centre: f64| -> Result<f64> {
                 let moved = trade.bumped(problem, &Bump { spot: centre, ..none }, job)?;
                 Ok(slope(
@@ -84,16 +115,22 @@ impl Scenarios {
             };
             (slope(pair), (delta_at(far)? - delta_at(-far)?) / (2.0 * far * spot))
         } else {
-            (slope(pair), (pair[0] - 2.0 * hold + pair[1]) / (shift * spot).powi(2))
+            // Five-point differences, whose error falls with the fourth power of the bump.
+            let (wide, bend) = (&values[values.len() - 4..], |pair: &[f64]| pair[0] - 2.0 * hold + pair[1]);
+            (
+                (8.0 * slope(pair) - slope(wide)) / 6.0,
+                (16.0 * bend(pair) - bend(wide)) / (12.0 * (shift * spot).powi(2)),
+            )
         };
 
         let mut pillar_deltas = vec![0.0; pillar_count(trade)];
         if let Some(curve) = trade.model.forward_curve() {
             for (&pillar, value) in pillars.iter().zip(&values[3..]) {
-                pillar_deltas[pillar] = (value - hold) / (SMALL * deviation * curve.pillar_value(pillar));
+                pillar_deltas[pillar] = (value - hold) / (steps.pillar * curve.pillar_value(pillar));
             }
         }
-        let (vega, rho, theta) = ((values[0] - hold) / SMALL, (values[1] - hold) / SMALL, (hold - values[2]) / rewind);
+        let (vega, rho, theta) =
+            ((values[0] - hold) / steps.volatility, (values[1] - hold) / steps.rate, (hold - values[2]) / rewind);
         Ok((solution, Self { delta, gamma, vega, rho, theta, pillar_deltas }))
     }
 

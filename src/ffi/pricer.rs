@@ -38,8 +38,8 @@ pub unsafe extern "C" fn mavopt_pricer_longstaff_schwartz(out: *mut *mut mavopt_
 
 /// The Cox-Ross-Rubinstein tree with one step for each fixing. That is a coarse model: see docs/engines.md.
 ///
-/// It takes Black-Scholes with one volatility, evenly spaced fixings, and a payoff with no cash, past fixing or
-/// fixing at time 0. It needs 2^(window + lag + 2) bytes.
+/// It takes Black-Scholes with one volatility, evenly spaced fixings, and a payoff that holds no cash, past fixing
+/// or fixing at time 0. It needs 2^(window + lag + 2) bytes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mavopt_pricer_binomial_chain(out: *mut *mut mavopt_pricer) -> mavopt_status {
     // SAFETY: the header's rule for pointers.

@@ -19,7 +19,9 @@ impl StepCurve {
 
     pub fn new(times: &[f64], name: &str, values: &[f64], range: RangeInclusive<f64>) -> Result<Self> {
         super::check_pillars(times, name, values, range)?;
-        Ok(Self { ends: times[..times.len() - 1].to_vec(), values: values.to_vec() })
+        // A value that ends at time 0 never applies.
+        let first = usize::from(times[0] == 0.0);
+        Ok(Self { ends: times[first..times.len() - 1].to_vec(), values: values[first..].to_vec() })
     }
 
     pub fn is_flat(&self) -> bool {

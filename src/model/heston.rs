@@ -43,6 +43,8 @@ struct Step {
     decay: f64,
     /// The weight of the starting variance in the mean integrated variance.
     memory: f64,
+    /// The integrated variance, as expected today.
+    variance: f64,
 }
 
 /// The factor is `√(v + offset)`: values are nearly linear in it, and it has no kink at v = 0.
@@ -72,14 +74,18 @@ impl HestonProcess {
         let variance = grid.shifted_variance(parameters.variance);
         let long_run_variance = grid.shifted_variance(parameters.long_run_variance);
         let rate = parameters.mean_reversion;
-        let step = |length| Step { length, decay: libm::exp(-rate * length), memory: decayed_time(rate, length) };
-        let life = step(grid.times[grid.times.len() - 1] - grid.times[0]);
-        let total_variance = variance * life.memory + long_run_variance * (life.length - life.memory);
+        let step = |(start, end): (f64, f64)| {
+            let (length, memory) = (end - start, decayed_time(rate, end - start));
+            let excess = (variance - long_run_variance) * libm::exp(-rate * (start - grid.times[0]));
+            let variance = (long_run_variance * length + excess * memory).max(0.0);
+            Step { length, decay: libm::exp(-rate * length), memory, variance }
+        };
+        let life = step((grid.times[0], grid.times[grid.times.len() - 1]));
         Self {
             parameters: Heston { variance, long_run_variance, ..parameters },
-            steps: grid.periods().map(|(start, end)| step(end - start)).collect(),
-            offset: 0.25 * total_variance / life.length,
-            total_variance,
+            steps: grid.periods().map(step).collect(),
+            offset: 0.25 * life.variance / life.length,
+            total_variance: life.variance,
         }
     }
 
@@ -153,6 +159,10 @@ impl Process for HestonProcess {
                 [successor[0], successor[1]] = self.advance(step, &outlook, Row::splat(first), Row::splat(second));
             }
         });
+    }
+
+    fn step_variance(&self, step: usize) -> f64 {
+        self.steps[step].variance
     }
 
     fn peak_variance(&self) -> f64 {

@@ -63,6 +63,10 @@ impl Process for Lognormal {
         Some(self.steps[step])
     }
 
+    fn step_variance(&self, step: usize) -> f64 {
+        self.steps[step].deviation * self.steps[step].deviation
+    }
+
     fn peak_variance(&self) -> f64 {
         self.peak_variance
     }

@@ -83,6 +83,9 @@ pub trait Process: Send + Sync {
         None
     }
 
+    /// The variance that the step out of `step` adds to the level, taking variance at its mean.
+    fn step_variance(&self, step: usize) -> f64;
+
     /// The largest variance that the level reaches, taking variance at its mean.
     fn peak_variance(&self) -> f64;
 }

@@ -56,7 +56,8 @@ pub struct RoughBergomiProcess {
     loadings: Vec<Vec<f64>>,
     /// For each step, the level's deviation if the first factor is 0.
     deviations: Vec<f64>,
-    total_variance: f64,
+    /// For each step, the mean of its variance.
+    variances: Vec<f64>,
 }
 
 impl RoughBergomiProcess {
@@ -78,15 +79,15 @@ impl RoughBergomiProcess {
             loadings.push(weights);
         }
 
-        let mut total_variance = 0.0;
+        let mut variances = Vec::with_capacity(steps);
         let deviation = |(start, end)| {
             let piece = |(from, to, variance): (f64, f64, f64)| grid.shifted_variance(variance) * (to - from);
             let variance: f64 = forward_variance.pieces(start, end).map(piece).sum();
-            total_variance += variance;
+            variances.push(variance);
             variance.sqrt() * libm::exp(-0.25 * vol_of_vol * vol_of_vol * libm::pow(start - grid.times[0], 2.0 * hurst))
         };
         let deviations = grid.periods().map(deviation).collect();
-        Ok(Self { loadings, deviations, total_variance })
+        Ok(Self { loadings, deviations, variances })
     }
 
     /// The weights in a factor, one step after `step`, of all the shocks so far.
@@ -134,7 +135,11 @@ impl Process for RoughBergomiProcess {
         });
     }
 
+    fn step_variance(&self, step: usize) -> f64 {
+        self.variances[step]
+    }
+
     fn peak_variance(&self) -> f64 {
-        self.total_variance
+        self.variances.iter().sum()
     }
 }

@@ -33,7 +33,7 @@ pub struct PositivePart {
 impl KinkedRule {
     pub fn new(nodes: usize) -> Self {
         let rule = GaussHermite::new(nodes);
-        let points = (3 * nodes / 2).clamp(12, MAX_SCAN);
+        let points = (2 * nodes).clamp(16, MAX_SCAN);
         let spacing = 2.0 * REACH / (points - 1) as f64;
         let scan = (0..points).map(|point| rule.polynomials(point as f64 * spacing - REACH)).collect();
         Self { rule, spacing, scan }

@@ -174,3 +174,62 @@ fn at_zero_volatility_the_greeks_are_those_of_a_certain_payoff() {
         assert_within(greek, exact, 1e-3, "certain");
     }
 }
+
+fn days(count: u32, first: f64) -> Vec<f64> {
+    (0..count).map(|day| first + f64::from(day) / 365.0).collect()
+}
+
+fn greek(figure: Figure, model: &Model, contract: &Contract) -> f64 {
+    Pricer::gpr_ghq().greeks(model, contract).unwrap().get(figure).unwrap()
+}
+
+#[test]
+fn a_volatility_that_ends_today_changes_nothing() {
+    let mut curved = equity();
+    curved.set_volatility_curve(&[0.0, 1.0], &[0.9, 0.3]).unwrap();
+    assert_eq!(Pricer::gpr_ghq().greeks(&curved, &seasoned(0.0)), Pricer::gpr_ghq().greeks(&equity(), &seasoned(0.0)));
+}
+
+#[test]
+fn weekends_without_volatility_leave_vega_and_theta_sound() {
+    let times = days(20, 1.0 / 365.0);
+    let value = |volatility: f64, age: f64| {
+        let mut model = equity();
+        model
+            .set_volatility_curve(&[3, 5, 10, 12, 17, 19].map(|day| times[day] - age), &[volatility, 0.0].repeat(3))
+            .unwrap();
+        (model, paying(Contract::new(&days(20, times[0] - age), 5).unwrap(), [0.0, 1.0, -100.0]))
+    };
+    let at = |volatility, age| {
+        let (model, contract) = value(volatility, age);
+        price(&model, &contract)
+    };
+    let (model, contract) = value(0.3, 0.0);
+    assert_close(greek(Figure::Vega, &model, &contract), (at(0.33, 0.0) - at(0.27, 0.0)) / 0.06, 0.02, "vega");
+    assert_close(greek(Figure::Theta, &model, &contract), (at(0.3, 1e-3) - at(0.3, -1e-3)) / 2e-3, 0.02, "theta");
+}
+
+#[test]
+fn a_forward_start_has_blacks_delta_and_gamma() {
+    let times = days(2, 1.0);
+    for strike in [80.0, 100.0, 115.0, 140.0] {
+        let call = |[spot, ..]: Move| black(100.0 + spot, -strike * (-0.05 * times[1]).exp(), 0.3 * times[1].sqrt());
+        let [delta, gamma, ..] = differences(call, [0.01; 4]);
+        let contract = european(paying(Contract::new(&times, 1).unwrap(), [1.0, 0.0, -strike]), times[1]);
+        assert_close(greek(Figure::Delta, &equity(), &contract), delta, 0.01, strike);
+        assert_close(greek(Figure::Gamma, &equity(), &contract), gamma, 0.03, strike);
+    }
+}
+
+#[test]
+fn an_exercise_within_the_hour_is_resolved_on_a_long_trade() {
+    let mut contract = Contract::new(&days(120, 1.0 / 8760.0), 5).unwrap();
+    contract.set_past_fixings(&[94.8; 4]).unwrap();
+    let at = |[spot, ..]: Move| price(&Model::black_scholes(100.0 + spot, 0.05, 0.0, 0.3).unwrap(), &contract);
+    let (up, middle, down) = (at([0.03; 4]), at([0.0; 4]), at([-0.03; 4]));
+    let [delta, gamma] =
+        figures(&Pricer::gpr_ghq().greeks(&equity(), &contract).unwrap(), [Figure::Delta, Figure::Gamma]);
+    assert!(gamma > 0.1, "the trade is not near its exercise boundary: {gamma}");
+    assert_close(delta, (up - down) / 0.06, 0.01, "delta");
+    assert_close(gamma, (up - 2.0 * middle + down) / 9e-4, 0.03, "gamma");
+}

@@ -19,10 +19,12 @@ pub struct Ledger {
     pub continuation: Row,
     /// The misses after that step.
     pub missed: Row,
+    /// The variance of the gain, with a share of later steps': a step without volatility still needs a width.
+    spread: Row,
 }
 
 impl Ledger {
-    pub const EMPTY: Self = Self { continuation: Row::ZERO, missed: Row::ZERO };
+    pub const EMPTY: Self = Self { continuation: Row::ZERO, missed: Row::ZERO, spread: Row::ZERO };
 
     /// Enters the latest step reached. `assumed` is the continuation that the step before it integrated,
     /// and `spread` the variance over that step of the gain from exercise.
@@ -30,8 +32,10 @@ impl Ledger {
     pub fn enter<S: Simd>(&mut self, simd: S, assumed: &Row, payoff: Option<&Row>, spread: &Row) {
         let miss = self.continuation - *assumed;
         let Some(payoff) = payoff else { return self.missed += miss };
+        self.spread = *spread * 0.8 + self.spread * 0.2;
         self.missed = lanes!(|l| {
-            let (gain, sharpness) = (payoff[l] - self.continuation[l], 1.0 / (SOFTNESS * spread[l].sqrt() + 1e-150));
+            let (gain, sharpness) =
+                (payoff[l] - self.continuation[l], 1.0 / (SOFTNESS * self.spread[l].sqrt() + 1e-150));
             // The second term is max(payoff, continuation) − max(payoff, assumed), by the midpoint rule.
             self.missed[l] / (1.0 + exp(simd, gain * sharpness))
                 + miss[l] / (1.0 + exp(simd, (gain + 0.5 * miss[l]) * sharpness))
