@@ -12,8 +12,9 @@ pub type Points = [Row; MAX_DIMENSION];
 
 pub const ORIGIN: Points = [Row::ZERO; MAX_DIMENSION];
 
-/// Coordinates are of order 1, so a spread whose square is below this is rounding error.
-pub const VARIANCE_FLOOR: f64 = 1e-20;
+/// Coordinates are of order 1. Scaled by this, the rounding error in a constant one stays far below any nugget,
+/// and is not fitted.
+pub const VARIANCE_FLOOR: f64 = 1e-14;
 
 /// Each variance is raised by this share, so that collinear coordinates stay bounded.
 const RIDGE: f64 = 1e-7;

@@ -210,6 +210,18 @@ fn weekends_without_volatility_leave_vega_and_theta_sound() {
 }
 
 #[test]
+fn a_coordinate_that_is_constant_up_to_rounding_puts_no_noise_in_the_price() {
+    // The trade ends on a weekend without volatility, so its last prices are in fixed ratios.
+    let (times, contract) = (days(20, 1.0 / 365.0), Contract::new(&days(20, 1.0 / 365.0), 5).unwrap());
+    let at = |rate: f64| {
+        let mut model = Model::black_scholes(100.0, rate, 0.0, 0.3).unwrap();
+        model.set_volatility_curve(&[3, 5, 10, 12, 17, 19].map(|day| times[day]), &[0.3, 0.0].repeat(3)).unwrap();
+        figures(&Pricer::gpr_ghq().greeks(&model, &contract).unwrap(), [Figure::Price, Figure::Rho])
+    };
+    assert_close(at(0.05)[1], (at(0.06)[0] - at(0.04)[0]) / 0.02, 0.01, "rho");
+}
+
+#[test]
 fn a_forward_start_has_blacks_delta_and_gamma() {
     let times = days(2, 1.0);
     for strike in [80.0, 100.0, 115.0, 140.0] {
