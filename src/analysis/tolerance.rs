@@ -3,7 +3,7 @@
 //! The half-width is half the gap between the bounds, which only a better fit narrows, plus sampling
 //! noise, which more paths narrow.
 
-use super::valuation::RESOLUTION;
+use super::valuation::UNSEEN_PATH;
 use super::{Figure, Task, Valuation, solve};
 use crate::engine::gpr_ghq::GprGhq;
 use crate::engine::{Sampler, Trade};
@@ -41,7 +41,7 @@ pub fn refine(task: &Task, mut engine: GprGhq, tolerance: f64, trade: &Trade, mu
         if half_width <= tolerance {
             return finish(valuation, None);
         }
-        let resolved = is_resolved(half_width, &valuation)?;
+        let resolved = is_exact(&valuation)? && tolerance < least_width(&valuation, MAX_PATHS)?;
         if best.as_ref().is_none_or(|best| best.get(Figure::HalfWidth).is_ok_and(|best| half_width < best)) {
             best = Some(valuation);
         }
@@ -62,9 +62,15 @@ pub fn refine(task: &Task, mut engine: GprGhq, tolerance: f64, trade: &Trade, mu
     finish(best, Some(Error::new(ErrorKind::Limit, message)))
 }
 
-/// Whether a width is as small as the least standard error lets it be.
-fn is_resolved(width: f64, valuation: &Valuation) -> Result<bool> {
-    Ok(width <= 1.5 * Z_99 * RESOLUTION * valuation.get(Figure::Price)?)
+/// The half-width that an exact fit has with this many paths.
+fn least_width(valuation: &Valuation, paths: usize) -> Result<f64> {
+    Ok(Z_99 * UNSEEN_PATH * valuation.get(Figure::Price)? / paths as f64)
+}
+
+/// Whether the interval shows nothing that a better fit could remove.
+fn is_exact(valuation: &Valuation) -> Result<bool> {
+    let paths = valuation.get(Figure::BoundPaths)? as usize;
+    Ok(valuation.get(Figure::HalfWidth)? <= 1.01 * least_width(valuation, paths)?)
 }
 
 /// Adds paths while that can bring the interval within the tolerance.
@@ -87,7 +93,7 @@ fn add_paths(
             () if noise <= room || noise.is_nan() || paths >= most => return Ok(()),
             () if room > 0.0 && needed <= most as f64 => needed as usize,
             // The tolerance is out of reach. In the last round, still keep noise from doubling the interval.
-            () if most == MAX_PATHS && noise > half_gap && !is_resolved(noise, valuation)? => most.min(4 * paths),
+            () if most == MAX_PATHS && noise > half_gap && !is_exact(valuation)? => most.min(4 * paths),
             () => return Ok(()),
         }
         .next_multiple_of(LANES);

@@ -48,9 +48,9 @@ pub enum Figure {
     BoundPaths,
 }
 
-/// The least standard error of a bound, as a share of it. When a fit is exact but for its far tails, a
-/// sample misses those, and would claim more than this. Its normals have no more digits either.
-pub(super) const RESOLUTION: f64 = 1e-7;
+/// A good fit errs mostly on rare paths beyond its design. A sample that happens to hold none of them
+/// understates its error. So the error allows for one more path, off by this share of the bound.
+pub(super) const UNSEEN_PATH: f64 = 0.1;
 
 const FIGURES: usize = Figure::BoundPaths as usize + 1;
 
@@ -146,9 +146,10 @@ impl Valuation {
     }
 
     pub(super) fn set_bounds(&mut self, bounds: Bounds) {
-        let in_money = |bound: Estimate| Estimate {
-            mean: bound.mean * self.spot,
-            error: larger(bound.error, RESOLUTION * bound.mean.abs()) * self.spot,
+        let unseen = UNSEEN_PATH / bounds.paths.max(1) as f64;
+        let in_money = |Estimate { mean, error }| Estimate {
+            mean: mean * self.spot,
+            error: libm::hypot(error, unseen * mean) * self.spot,
         };
         let lower = self.estimate_with_exercise(in_money(bounds.lower));
         let upper = bounds.upper.map(|upper| self.estimate_with_exercise(in_money(upper)));

@@ -112,7 +112,7 @@ fn a_limit_is_reported_with_the_interval_reached() {
     for (pricer, contract, cause) in [
         (cramped, daily(20, 10), "memory"),
         (tolerating(1e-15), daily(3, 2), "millionth"),
-        (tolerating(1e-15), daily(8, 6), "design points"),
+        (tolerating(1e-15), daily(16, 12), "design points"),
     ] {
         let valuation = pricer.price(&commodity(), &contract).unwrap();
         let shortfall = valuation.shortfall().unwrap();

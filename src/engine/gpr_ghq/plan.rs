@@ -56,13 +56,13 @@ impl GprGhq {
 
 /// The price's error in money is much the same for all payoffs on one window. A floating strike is at
 /// the money by construction; any other may be worth far less, and needs more points for the same
-/// relative error. So do the heavy tails of a stochastic variance.
+/// relative error. So do heavy tails: those of a stochastic variance, and of a put's value over the price.
 fn default_points(schedule: &Schedule, shape: Shape) -> usize {
     let Payoff { spot_weight, average_weight, cash } = schedule.payoff;
     let averaged = average_weight != 0.0;
     if shape.drivers > 1 || averaged && (cash != 0.0 || spot_weight != -average_weight) {
         6144
-    } else if averaged && (schedule.window > 40 || schedule.lag > 1) {
+    } else if averaged && (schedule.window > 40 || schedule.lag > 1 || average_weight > 0.0) {
         4096
     } else {
         2048
