@@ -2,7 +2,7 @@
 //!
 //! The past matters only through the partial sums that can still enter a payoff, one for each coming
 //! choice (the paper's reduced state). Neighbours differ by one price, so a few weighted averages of
-//! them say nearly everything. The next choice's stands alone; the others are weighted by hat functions.
+//! them say nearly everything. The next choice's stands alone; the others are weighted by Bernstein polynomials.
 
 use super::{Choice, Run, Schedule};
 
@@ -56,27 +56,23 @@ fn distinct(schedule: &Schedule, step: usize, sign: f64) -> Vec<&Choice> {
 pub fn partial_sums(schedule: &Schedule, step: usize, count: usize) -> Vec<PartialSum> {
     let [paid, received] = SIGNS.map(|sign| distinct(schedule, step, sign));
     let of_paid = count - received.len().min(count / 2).max(count.saturating_sub(paid.len())).min(count);
-    let mut sums = hats(schedule, step, SIGNS[0], paid, of_paid);
-    sums.extend(hats(schedule, step, SIGNS[1], received, count - of_paid));
+    let mut sums = averages(schedule, step, SIGNS[0], paid, of_paid);
+    sums.extend(averages(schedule, step, SIGNS[1], received, count - of_paid));
     sums
 }
 
-fn hats(schedule: &Schedule, step: usize, sign: f64, mut spans: Vec<&Choice>, count: usize) -> Vec<PartialSum> {
+fn averages(schedule: &Schedule, step: usize, sign: f64, mut spans: Vec<&Choice>, count: usize) -> Vec<PartialSum> {
     if spans.len() > MAX_TERMS {
         spans = spread(spans.len(), MAX_TERMS).iter().map(|&place| spans[place.round() as usize]).collect();
     }
     let unit = spans.iter().flat_map(|choice| &choice.runs).map(|run| sign * run.weight).fold(0.0, f64::max);
-    // One more knot than averages: the last hat would hold little but the newest price.
-    let knots = spread(spans.len() + 1, count.min(spans.len()) + 1);
-    let hat = |knot: usize| {
-        let weight = |place: f64| match knot.checked_sub(1) {
-            Some(before) if place < knots[knot] => (place - knots[before]) / (knots[knot] - knots[before]),
-            _ => (knots[knot + 1] - place) / (knots[knot + 1] - knots[knot]),
-        };
+    let count = count.min(spans.len());
+    let average = |index: usize| {
+        let weight = |place: usize| share(place, spans.len(), index, count);
         let mut terms = PartialSum::new();
-        for (place, choice) in spans.iter().enumerate().filter(|&(place, _)| weight(place as f64) > 0.0) {
+        for (place, choice) in spans.iter().enumerate().filter(|&(place, _)| weight(place) > 0.0) {
             for run in settled(schedule, step, choice, sign) {
-                let weight = weight(place as f64) * (sign * run.weight / unit);
+                let weight = weight(place) * (sign * run.weight / unit);
                 for (total, weight) in [(run.to, weight), (run.from, -weight)] {
                     match terms.iter_mut().find(|term| term.0 == total) {
                         Some(term) => term.1 += weight,
@@ -87,7 +83,18 @@ fn hats(schedule: &Schedule, step: usize, sign: f64, mut spans: Vec<&Choice>, co
         }
         terms
     };
-    (0..knots.len() - 1).map(hat).collect()
+    (0..count).map(average).collect()
+}
+
+/// The weight of one of `length` sums in one of `count` averages. The last polynomial is left out: it would hold little but
+/// the newest price.
+fn share(place: usize, length: usize, index: usize, count: usize) -> f64 {
+    let alone = usize::from(count > 1);
+    if count == length || place.min(index) < alone {
+        return f64::from(place == index);
+    }
+    let along = (place - alone) as f64 / (length - alone) as f64;
+    along.powi((index - alone) as i32) * (1.0 - along).powi((count - index) as i32)
 }
 
 /// `count` places from 0 to `length − 1`: the first gap is 1, and the others are equal.

@@ -82,6 +82,19 @@ impl LowerMap {
         sum
     }
 
+    /// The points that map to these.
+    #[inline(always)]
+    pub fn undo<S: Simd>(&self, simd: S, mapped: &Points) -> Points {
+        let mut points = ORIGIN;
+        for (output, line) in self.lines.iter().enumerate().take(self.dimension) {
+            points[output] = (mapped[output] - Row::combination(simd, &line[..output], &points)) * line[output].recip();
+        }
+        for (row, &centre) in points.iter_mut().zip(&self.centre).take(self.dimension) {
+            *row = *row + centre;
+        }
+        points
+    }
+
     /// Maps a block of points. Coordinates missing from the end count as central.
     #[inline(always)]
     pub fn apply<S: Simd>(&self, simd: S, points: &[Row], mapped: &mut Points) {

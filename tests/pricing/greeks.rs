@@ -83,12 +83,15 @@ fn a_seasoned_trade_has_the_greeks_of_converged_differences_under_every_model() 
             Model::heston(spot, rate, 0.0, Heston { variance, long_run_variance: variance, ..HESTON }).map(stepped)
         },
     ];
-    let finer = seeded(with(Pricer::gpr_ghq(), |pricer| pricer.set_design_points(12_288)), 1);
+    let finer = |seed| seeded(with(Pricer::gpr_ghq(), |pricer| pricer.set_design_points(12_288)), seed);
     for model in models {
-        let value = |[spot, shift, rate, age]: Move| {
-            price_by(&finer, &model(100.0 + spot, shift, 0.05 + rate).unwrap(), &half_run(age))
+        let value = |seed, [spot, shift, rate, age]: Move| {
+            price_by(&finer(seed), &model(100.0 + spot, shift, 0.05 + rate).unwrap(), &half_run(age))
         };
-        let expected = differences(value, [0.3, 0.005, 0.01, 2e-4]);
+        let mut expected = differences(|step| value(1, step), [0.3, 0.005, 0.01, 2e-4]);
+        // Under stochastic volatility, one seed's second difference over that step is noisier than the tolerance.
+        let at = |spot: f64| (1..=3).map(|seed| value(seed, [spot, 0.0, 0.0, 0.0])).sum::<f64>() / 3.0;
+        expected[1] = (at(0.8) - 2.0 * at(0.0) + at(-0.8)) / 0.64;
         assert_greeks(&Pricer::gpr_ghq(), &model(100.0, 0.0, 0.05).unwrap(), &half_run(0.0), expected, 0.01);
     }
 }

@@ -14,8 +14,9 @@ use crate::numerics::cholesky::least_squares;
 use crate::numerics::gaussian_process::Kernels;
 use crate::numerics::gram::{Columns, Upper};
 use crate::numerics::metric::Curvature;
+use crate::numerics::sampling::even_cloud;
 use crate::numerics::simd::{LANES, vectorised};
-use crate::numerics::whitening::LowerMap;
+use crate::numerics::whitening::{LowerMap, ORIGIN, Points};
 use crate::runtime::{Job, PerThread};
 
 /// The blocks that set the scale of the coordinates.
@@ -39,6 +40,8 @@ pub struct Design {
     /// See [`Sizes::reach`].
     reach: f64,
     shares: Vec<Share>,
+    /// Where a chart [`is_roomy`], the kernels' centres in whitened coordinates. So few paths would leave gaps.
+    cloud: Vec<Points>,
     scratch: PerThread<Scratch>,
 }
 
@@ -55,17 +58,19 @@ impl Design {
             Ok(Share { samples, normal: Upper::default() })
         })?;
         let (many_levels, reach) = (family.base().schedule.ladder.has_many_knots(), sizes.reach(family.base().steps()));
-        Ok(Self { sizes, many_levels, reach, shares, scratch: job.scratch() })
+        let mut cloud = vec![ORIGIN; sizes.centres.div_ceil(LANES)];
+        cloud.iter_mut().enumerate().for_each(|(block, points)| even_cloud(block, points));
+        Ok(Self { sizes, many_levels, reach, shares, cloud, scratch: job.scratch() })
     }
 
     /// Fits the first problem's continuation value at the step that the transitions leave.
     pub fn regress(&mut self, priors: &[European], transitions: &[Transition], job: Job) -> Result<Fit> {
         let chart = Chart::new(transitions[0].problems[0], transitions[0].step, self.sizes.partials);
-        self.each_sample(job, |sample, scratch| sample.observe(&chart, priors, transitions, scratch))?;
-        let map = self.metric(&chart, job)?;
-        let points = self.samples().map(|sample| &sample.points);
-        let stretch = self.stretch(&chart);
-        let kernels = vectorised!(|simd| Kernels::new(simd, map, points, self.sizes.centres, stretch));
+        self.each_sample(job, |sample, scratch| {
+            sample.observe(&chart, priors, transitions, scratch);
+            sample.discount_exercised(&transitions[0], scratch);
+        })?;
+        let kernels = self.kernels(&chart, job)?;
         let basis = Arc::new(Basis { chart, kernels });
         let weights = self.solve(&basis, None, job)?;
         Ok(Fit { values: weights.len(), weights, basis })
@@ -144,7 +149,7 @@ impl Design {
     fn stretch(&self, chart: &Chart) -> f64 {
         match chart.is_relative() {
             false if self.many_levels => (0.6 + 0.4 * chart.dimension() as f64).min(1.8),
-            true if chart.dimension() > 2 => self.reach,
+            true if is_roomy(chart) => self.reach,
             _ => 1.0,
         }
     }
@@ -158,10 +163,21 @@ impl Design {
         }
     }
 
-    /// The kernel's coordinates, from the curvature of the targets.
-    fn metric(&mut self, chart: &Chart, job: Job) -> Result<LowerMap> {
+    fn kernels(&mut self, chart: &Chart, job: Job) -> Result<Kernels> {
         let pilot = self.shares[0].samples.iter().take(PILOT_BLOCKS).map(|sample| &sample.points);
         let whitening = LowerMap::whitening(pilot, chart.dimension());
+        let (map, stretch) = (self.metric(chart, whitening.clone(), job)?, self.stretch(chart));
+        Ok(vectorised!(|simd| {
+            let mut centres = Vec::with_capacity(self.cloud.len());
+            for (even, sample) in self.cloud.iter().zip(self.samples()) {
+                centres.push(if is_roomy(chart) { whitening.undo(simd, even) } else { sample.points });
+            }
+            Kernels::new(simd, map, centres.iter(), self.sizes.centres, stretch)
+        }))
+    }
+
+    /// The kernel's coordinates, from the curvature of the targets.
+    fn metric(&mut self, chart: &Chart, whitening: LowerMap, job: Job) -> Result<LowerMap> {
         if chart.dimension() == 1 {
             return Ok(whitening);
         }
@@ -210,4 +226,9 @@ impl Design {
     fn samples(&self) -> impl Iterator<Item = &Sample> {
         self.shares.iter().flat_map(|share| &share.samples)
     }
+}
+
+/// Whether it is an option's, with more coordinates than its kernels can cover closely.
+fn is_roomy(chart: &Chart) -> bool {
+    chart.is_relative() && chart.dimension() > 2
 }

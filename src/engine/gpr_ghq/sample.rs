@@ -11,7 +11,7 @@ use crate::numerics::gaussian_process::Kernels;
 use crate::numerics::gram::Columns;
 use crate::numerics::products::combine_each;
 use crate::numerics::sampling::SobolPaths;
-use crate::numerics::simd::{LANES, Row, lanes, vectorised};
+use crate::numerics::simd::{LANES, Row, lanes, larger, smaller, vectorised};
 use crate::numerics::whitening::{ORIGIN, Points};
 
 /// The last path of each block is a scout, with wider shocks and little weight, which keeps the fit sane
@@ -21,6 +21,10 @@ const SCOUT_WEIGHT: f64 = 0.1;
 
 /// A drifted path keeps this much weight however unlikely it is, as the rule must be right there too.
 const LEAST_IMPORTANCE: f64 = 1e-3;
+
+/// The weight of a path that is this far past the exercise boundary, in deviations of the price over one step.
+const EXERCISED_WEIGHT: f64 = 0.1;
+const EXERCISED_DEPTH: f64 = 0.2;
 
 pub struct Sampling<'a> {
     family: &'a Family<'a>,
@@ -111,6 +115,25 @@ impl Sample {
                 }
             });
         }
+    }
+
+    /// Where one right is sure to be used, the continuation only has to stay below the margin. So those paths, which have
+    /// just been observed, count for less.
+    pub fn discount_exercised(&mut self, transition: &Transition, scratch: &Scratch) {
+        let (problem, step, block) = (transition.problems[0], transition.step, &self.blocks[0]);
+        if !problem.plain || !problem.schedule.ladder.stopping || problem.rights[step].is_none() {
+            return;
+        }
+        let (width, hold) =
+            (EXERCISED_DEPTH * problem.process.step_variance(step).sqrt(), &scratch.outcomes[0].means[0]);
+        vectorised!(|simd| {
+            let growth = block.growth(simd, step);
+            let margin = problem.margin(simd, step, block.paths.state(step), &growth, &block.totals[0]);
+            self.weight = lanes!(|l| {
+                let depth = smaller(larger((margin[l] - hold[l]) / (width * growth[l] + 1e-9), 0.0), 1.0);
+                self.weight[l] * (1.0 - (1.0 - EXERCISED_WEIGHT) * depth * depth * (3.0 - 2.0 * depth))
+            });
+        });
     }
 
     /// Finds the regression's inputs at a step.
