@@ -2,8 +2,8 @@
 
 use super::Problem;
 use super::tilt::Tilt;
-use crate::contract::Fixing;
-use crate::model::Paths;
+use crate::contract::{Fixing, Schedule};
+use crate::model::{Paths, Shape};
 use crate::numerics::elementary::exp;
 use crate::numerics::simd::{Row, Simd, lanes, vectorised};
 
@@ -21,6 +21,12 @@ impl Block {
     pub fn new(problems: &[&Problem], steps: usize) -> Self {
         let totals = vec![Row::ZERO; problems[0].schedule.totals()];
         Self { paths: Paths::new(problems[0].shape, steps), totals: vec![totals; problems.len()], weights: Vec::new() }
+    }
+
+    /// The bytes of one, with totals for this many problems, and room for its weights.
+    pub fn bytes(schedule: &Schedule, shape: Shape, problems: usize) -> u64 {
+        let rows = schedule.times.len() * (shape.drivers + shape.state + 1);
+        (size_of::<Row>() * (rows + schedule.totals() * problems)) as u64
     }
 
     /// The first `steps` steps of some other problems' paths, under this block's shocks.

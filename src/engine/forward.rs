@@ -81,6 +81,12 @@ impl<'a> Source<'a> {
         block.tilt(self.tilt, self.streams.label(index) as usize);
         block.simulate(&[self.problem]);
     }
+
+    /// Those of a block's first `count` paths.
+    fn moments(&self, row: &Row, count: usize) -> Moments {
+        let pairs = || std::array::from_fn::<_, { LANES / 2 }, _>(|l| 0.5 * (row[l] + row[l + LANES / 2]));
+        if self.paired { Moments::of(&pairs()) } else { Moments::of(&row[..count]) }
+    }
 }
 
 /// Simulates paths `range.start..range.end`, and gives the moments of each of the `width` rows that
@@ -92,33 +98,42 @@ pub fn sample_paths(
     job: Job,
     sample: impl Fn(&Block, &mut [Row]) -> Result<()> + Sync,
 ) -> Result<Vec<Moments>> {
-    let task_paths = if range.len() > 64 * LANES { 2 * LANES } else { LANES };
+    sample_convoys(source, range, [width, 1], job, |blocks, rows| sample(&blocks[0], rows))
+}
+
+/// The same for up to `convoy` blocks at a time, with the rows of each in turn. The moments do not depend on that number.
+fn sample_convoys(
+    source: Source,
+    range: std::ops::Range<usize>,
+    [width, convoy]: [usize; 2],
+    job: Job,
+    sample: impl Fn(&[Block], &mut [Row]) -> Result<()> + Sync,
+) -> Result<Vec<Moments>> {
+    let (problem, convoy) = (source.problem, convoy.min(range.len().div_ceil(LANES * job.threads())).max(1));
+    let task_paths = LANES * if range.len() > 64 * LANES { convoy.max(2) } else { convoy };
     // Tasks are merged in waves, so that memory does not grow with the paths.
-    let wave_paths = (16_384 / width).clamp(16, 1024) * task_paths;
-    let (problem, blocks) = (source.problem, job.scratch::<Option<Block>>());
-    let task = |first: usize, block: &mut Block| {
-        let (mut moments, mut rows) = (vec![Moments::default(); width], vec![Row::ZERO; width]);
-        for start in (first..range.end.min(first + task_paths)).step_by(LANES) {
-            source.draw(start / LANES, block);
-            sample(block, &mut rows)?;
-            let count = LANES.min(range.end - start);
-            for (moments, row) in moments.iter_mut().zip(&rows) {
-                let pairs = || std::array::from_fn::<_, { LANES / 2 }, _>(|l| 0.5 * (row[l] + row[l + LANES / 2]));
-                moments.merge(if source.paired { Moments::of(&pairs()) } else { Moments::of(&row[..count]) });
+    let wave_paths = (16_384 * LANES / (width * task_paths)).clamp(16, 1024) * task_paths;
+    let task = |first: usize, blocks: &mut Vec<Block>| {
+        let end = range.end.min(first + task_paths);
+        let (mut moments, mut rows) = (Vec::new(), vec![Row::ZERO; width * convoy]);
+        for start in (first..end).step_by(convoy * LANES) {
+            blocks.resize_with(convoy.min((end - start).div_ceil(LANES)), || Block::new(&[problem], problem.steps()));
+            blocks.iter_mut().zip(start / LANES..).for_each(|(block, index)| source.draw(index, block));
+            sample(blocks, &mut rows[..width * blocks.len()])?;
+            for (rows, start) in rows.chunks(width).zip((start..end).step_by(LANES)) {
+                let count = LANES.min(end - start);
+                moments.extend(rows.iter().map(|row| source.moments(row, count)));
+                job.advance(count as f64 / range.len() as f64)?;
             }
-            job.advance(count as f64 / range.len() as f64)?;
         }
         Ok(moments)
     };
-    let mut totals = vec![Moments::default(); width];
+    let (mut totals, blocks) = (vec![Moments::default(); width], job.scratch::<Vec<Block>>());
     for wave in range.clone().step_by(wave_paths) {
-        let run = |index: usize| {
-            blocks.with(|block| {
-                task(wave + index * task_paths, block.get_or_insert_with(|| Block::new(&[problem], problem.steps())))
-            })
-        };
-        for moments in job.map(wave_paths.min(range.end - wave).div_ceil(task_paths), run)? {
-            totals.iter_mut().zip(moments).for_each(|(total, moments)| total.merge(moments));
+        let run = |index: usize| blocks.with(|blocks| task(wave + index * task_paths, blocks));
+        let tasks = job.map(wave_paths.min(range.end - wave).div_ceil(task_paths), run)?;
+        for moments in tasks.iter().flat_map(|moments| moments.chunks(width)) {
+            totals.iter_mut().zip(moments).for_each(|(total, moments)| total.merge(*moments));
         }
     }
     Ok(totals)
@@ -150,9 +165,11 @@ impl<'a> Stages<'a> {
         Self { source, paths: 0..first, most, rounds: job.rounds(), figures, moments }
     }
 
-    /// Samples the stage that is due. The rows of a figure that it is not [`Self::for_figure`] are ignored.
-    pub fn add(&mut self, sample: impl Fn(&Block, &mut [Row]) -> Result<()> + Sync) -> Result<()> {
-        let added = sample_paths(self.source, self.paths.clone(), self.moments.len(), self.rounds.begin(), sample)?;
+    /// Samples the stage that is due, up to `convoy` blocks at a time. The rows of a figure that it is not
+    /// [`Self::for_figure`] are ignored.
+    pub fn add(&mut self, convoy: usize, sample: impl Fn(&[Block], &mut [Row]) -> Result<()> + Sync) -> Result<()> {
+        let (sizes, job) = ([self.moments.len(), convoy], self.rounds.begin());
+        let added = sample_convoys(self.source, self.paths.clone(), sizes, job, sample)?;
         self.figures.iter_mut().zip(&added).for_each(|((_, whole), added)| whole.merge(*added));
         for ((moments, added), (weight, _)) in self.moments.iter_mut().zip(added).zip(self.figures.iter().cycle()) {
             moments.merge(added.weighted(*weight));

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::Problem;
+use super::block::Block;
 use super::payoffs::Payoffs;
 use super::problem::Dynamics;
 use crate::contract::{Contract, Schedule, Stepping};
 use crate::error::{Result, fail};
 use crate::model::{Bump, Exposure, Grid, Model, Shape};
-use crate::numerics::simd::Row;
 use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
 
@@ -79,10 +79,9 @@ impl<'a> Trade<'a> {
         (160 * times.len() + 16 * forwards.len() + 32 * fixings.len()) as u64
     }
 
-    /// The bytes of one [`Block`](super::block::Block), with totals for this many problems, and room for its weights.
+    /// See [`Block::bytes`].
     pub fn block_bytes(&self, problems: usize) -> u64 {
-        let rows = self.schedule.times.len() * (self.shape.drivers + self.shape.state + 1);
-        (size_of::<Row>() * (rows + self.schedule.totals() * problems)) as u64
+        Block::bytes(&self.schedule, self.shape, problems)
     }
 
     pub fn payoffs(&self, bump: &Bump) -> Result<Payoffs<'_>> {

@@ -197,21 +197,27 @@ impl Band {
     /// weights of each knot that leads to a value.
     #[inline(always)]
     pub fn weigh<S: Simd>(&self, simd: S, rung: &Rung, sets: &[Vec<f64>], basis: &[Row], sums: &mut [Row]) {
-        /// So many terms of every run stay in the first-level cache while all slots read them.
-        const CHUNK: usize = 12;
-        let (size, mut weights) = (sets[0].len(), [Row::ZERO; CHUNK]);
-        let nothing = vec![0.0; size];
-        let own = |slot, lane| &rung.value_of(self.knot(slot, lane)).map_or(&nothing, |value| &sets[value])[..size];
-        let owns: Vec<[&[f64]; LANES]> =
-            (0..self.len()).map(|slot| std::array::from_fn(|lane| own(slot, lane))).collect();
+        /// So many fours of weights stay in the first-level cache while all runs read them.
+        const CHUNK: usize = 6;
+        let (size, mut weights) = (sets[0].len(), [[Row::ZERO; 4]; CHUNK]);
+        let (nothing, runs, whole) = (vec![0.0; size], basis.len() / size, size / 4 * 4);
+        let mut own = [&nothing[..]; LANES];
         sums.fill(Row::ZERO);
-        for first in (0..size).step_by(CHUNK) {
-            // The last chunk is read whole, and the terms that it shares with the one before are left out.
-            let start = first.min(size.saturating_sub(CHUNK));
-            for (own, sums) in owns.iter().zip(sums.chunks_mut(basis.len() / size)) {
-                transpose(own, start, &mut weights);
-                for (sum, basis) in sums.iter_mut().zip(basis.chunks(size)) {
-                    *sum += inner(simd, &weights[first - start..], &basis[first..]);
+        for (slot, sums) in sums.chunks_mut(runs).enumerate().take(self.len()) {
+            for (lane, own) in own.iter_mut().enumerate() {
+                *own = rung.value_of(self.knot(slot, lane)).map_or(&nothing, |value| &sets[value]);
+            }
+            for first in (0..whole).step_by(4 * CHUNK) {
+                let weights = &mut weights[..CHUNK.min((whole - first) / 4)];
+                transpose(&own, first, weights);
+                for (run, sum) in sums.iter_mut().enumerate() {
+                    *sum += inner(simd, weights.as_flattened(), &basis[run * size + first..]);
+                }
+            }
+            for term in whole..size {
+                let weights = lanes!(|l| own[l][term]);
+                for (run, sum) in sums.iter_mut().enumerate() {
+                    sum.add_product(simd, &weights, &basis[run * size + term]);
                 }
             }
         }

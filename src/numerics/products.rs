@@ -1,5 +1,8 @@
 //! Many weighted sums of the same rows: a matrix product.
 
+#[cfg(target_arch = "x86_64")]
+use bytemuck::cast;
+
 use super::simd::{LANES, Row, Simd};
 
 /// The sums of a tile, and the vectors of each, fill the register file.
@@ -43,60 +46,73 @@ pub fn inner<S: Simd>(simd: S, weights: &[Row], rows: &[Row]) -> Row {
     sum
 }
 
-/// Writes each lane's own numbers, from `start` on, down that lane of the rows. They are all equally many.
+/// Writes each lane's own numbers, from `first` on, down that lane of the rows, which come in fours.
 #[inline(always)]
-pub fn transpose<const ROWS: usize>(own: &[&[f64]; LANES], start: usize, rows: &mut [Row; ROWS]) {
-    for (group, own) in own.as_chunks::<4>().0.iter().enumerate() {
-        let whole = (
-            own[0][start..].first_chunk::<ROWS>(),
-            own[1][start..].first_chunk::<ROWS>(),
-            own[2][start..].first_chunk::<ROWS>(),
-            own[3][start..].first_chunk::<ROWS>(),
+pub fn transpose(own: &[&[f64]; LANES], first: usize, rows: &mut [[Row; 4]]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(pulp::x86::V3 { avx, .. }) = pulp::x86::V3::try_new() {
+        return in_tiles(
+            own,
+            first,
+            rows,
+            #[inline(always)]
+            |[a, b, c, d]| {
+                let [a, b, c, d] = [cast(*a), cast(*b), cast(*c), cast(*d)];
+                let [even, odd] = [
+                    [avx._mm256_unpacklo_pd(a, b), avx._mm256_unpacklo_pd(c, d)],
+                    [avx._mm256_unpackhi_pd(a, b), avx._mm256_unpackhi_pd(c, d)],
+                ];
+                [
+                    cast(avx._mm256_permute2f128_pd::<0x20>(even[0], even[1])),
+                    cast(avx._mm256_permute2f128_pd::<0x20>(odd[0], odd[1])),
+                    cast(avx._mm256_permute2f128_pd::<0x31>(even[0], even[1])),
+                    cast(avx._mm256_permute2f128_pd::<0x31>(odd[0], odd[1])),
+                ]
+            },
         );
-        if let (Some(a), Some(b), Some(c), Some(d)) = whole {
-            let tiles = a
-                .as_chunks::<4>()
-                .0
-                .iter()
-                .zip(b.as_chunks::<4>().0)
-                .zip(c.as_chunks::<4>().0)
-                .zip(d.as_chunks::<4>().0);
-            for ((((a, b), c), d), rows) in tiles.zip(rows.as_chunks_mut::<4>().0) {
-                for (row, column) in rows.iter_mut().zip(transposed([*a, *b, *c, *d])) {
-                    row.as_chunks_mut::<4>().0[group] = column;
-                }
+    }
+    in_tiles(own, first, rows, |[a, b, c, d]| std::array::from_fn(|i| [a[i], b[i], c[i], d[i]]));
+}
+
+#[inline(always)]
+fn in_tiles(
+    own: &[&[f64]; LANES],
+    first: usize,
+    rows: &mut [[Row; 4]],
+    turn: impl Fn([&[f64; 4]; 4]) -> [[f64; 4]; 4],
+) {
+    let count = rows.len();
+    for (group, [a, b, c, d]) in own.as_chunks::<4>().0.iter().enumerate() {
+        let [a, b, c, d] =
+            [tiles(a, first, count), tiles(b, first, count), tiles(c, first, count), tiles(d, first, count)];
+        for (tile, rows) in rows.iter_mut().enumerate() {
+            for (row, column) in rows.iter_mut().zip(turn([&a[tile], &b[tile], &c[tile], &d[tile]])) {
+                row.as_chunks_mut::<4>().0[group] = column;
             }
-            continue;
-        }
-        for (lane, own) in (4 * group..).zip(own) {
-            rows.iter_mut().zip(&own[start..]).for_each(|(row, &number)| row[lane] = number);
         }
     }
 }
 
 #[inline(always)]
-fn transposed([a, b, c, d]: [[f64; 4]; 4]) -> [[f64; 4]; 4] {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(simd) = pulp::x86::V3::try_new() {
-        let ([a, b, c, d], avx) = (bytemuck::cast([a, b, c, d]), simd.avx);
-        let [even, odd] = [
-            [avx._mm256_unpacklo_pd(a, b), avx._mm256_unpacklo_pd(c, d)],
-            [avx._mm256_unpackhi_pd(a, b), avx._mm256_unpackhi_pd(c, d)],
-        ];
-        return bytemuck::cast([
-            avx._mm256_permute2f128_pd::<0x20>(even[0], even[1]),
-            avx._mm256_permute2f128_pd::<0x20>(odd[0], odd[1]),
-            avx._mm256_permute2f128_pd::<0x31>(even[0], even[1]),
-            avx._mm256_permute2f128_pd::<0x31>(odd[0], odd[1]),
-        ]);
-    }
-    std::array::from_fn(|i| [a[i], b[i], c[i], d[i]])
+fn tiles(numbers: &[f64], first: usize, count: usize) -> &[[f64; 4]] {
+    &numbers[first..].as_chunks().0[..count]
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::numerics::simd::{testing::on_each_arch, vectorised};
+
+    #[test]
+    fn a_transpose_puts_each_lanes_numbers_down_its_lane() {
+        let numbers: Vec<Vec<f64>> =
+            (0..LANES).map(|lane| (0..15).map(|place| (100 * lane + place) as f64).collect()).collect();
+        let mut rows = [[Row::ZERO; 4]; 3];
+        transpose(&std::array::from_fn(|lane| &numbers[lane][..]), 2, &mut rows);
+        for (place, row) in rows.as_flattened().iter().enumerate() {
+            assert_eq!(*row, Row::from_fn(|lane| numbers[lane][2 + place]));
+        }
+    }
 
     #[test]
     fn tiles_match_plain_sums_at_ragged_sizes() {

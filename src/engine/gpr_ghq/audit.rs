@@ -79,39 +79,43 @@ impl Fits {
         let (route, allowance) =
             (self.route(&family, &starts), request.allowance.beside(problem.certain(starts[0]) / problem.unit));
         // The rows are the value and the gap, the bends, and what each other start adds.
-        let sample_by = |route: &Route, block: &Block, rows: &mut [Row]| {
-            let walk = self.scratch.with(|scratch| route.walk(std::slice::from_ref(block), scratch, job))?;
-            let (account, value) = (&walk.accounts[0], walk.accounts[0].ledgers[0].value);
-            let excess = if route.duals { route.excesses(problem, account, block, &starts[..1])[0] } else { Row::ZERO };
-            rows[..2].copy_from_slice(&[value + excess * TRUTH_IN_GAP, excess]);
-            rows[2..6].copy_from_slice(&walk.bends);
-            rows[6..].iter_mut().zip(&account.ledgers[1..]).for_each(|(row, other)| *row = other.value - value);
+        let width = 5 + starts.len();
+        let sample_by = |route: &Route, blocks: &[Block], rows: &mut [Row]| {
+            let walks = self.scratch.with(|scratch| route.walk(blocks, scratch, job))?;
+            for ((walk, block), rows) in walks.iter().zip(blocks).zip(rows.chunks_mut(width)) {
+                let (account, value) = (&walk.accounts[0], walk.accounts[0].ledgers[0].value);
+                let excess =
+                    if route.duals { route.excesses(problem, account, block, &starts[..1])[0] } else { Row::ZERO };
+                rows[..2].copy_from_slice(&[value + excess * TRUTH_IN_GAP, excess]);
+                rows[2..6].copy_from_slice(&walk.bends);
+                rows[6..].iter_mut().zip(&account.ledgers[1..]).for_each(|(row, other)| *row = other.value - value);
+            }
             Ok(())
         };
-        let sample = |block: &Block, rows: &mut [Row]| sample_by(&route, block, rows);
+        let (convoy, sample) =
+            (self.plan.convoy(&family), |blocks: &[Block], rows: &mut [Row]| sample_by(&route, blocks, rows));
         let apart = match route.duals {
             true => Estimate::exact(0.0),
             false => {
                 let (whole, source) =
                     (Route { duals: true, starts: &starts[..1], ..route }, self.source(problem, Purpose::Gap, false));
                 sample_paths(source, 0..self.plan.sizes.gap_paths(), 6, job.part(0.0), |block, rows| {
-                    sample_by(&whole, block, rows)
+                    sample_by(&whole, std::slice::from_ref(block), rows)
                 })?[1]
                     .estimate()
             }
         };
 
         let (sizes, source) = (self.plan.sizes, self.source(problem, Purpose::Price, false));
-        let mut stages =
-            Stages::new(source, [sizes.first_paths(), sizes.most_paths(problem.steps())], [1, 5 + starts.len()], job);
-        stages.add(sample)?;
+        let mut stages = Stages::new(source, [sizes.first_paths(), sizes.most_paths(problem.steps())], [1, width], job);
+        stages.add(convoy, sample)?;
         let (allowed, [widest, noisiest]) = (allowance.of(stages.mean(0).mean), sizes.limits());
         let strain = ((stages.mean(1).mean + apart.mean) / widest).max(stages.mean(0).error / noisiest);
         let shortfall = if request.can_refine { ramp(strain / allowed, 1.0, 1.3) } else { 0.0 };
         // A price below the least allowance should still have the right size, and keep its order with its neighbours.
         let least = |price: f64| allowance.least.min(0.1 * (allowance.least + price.abs()));
         while shortfall < 1.0 && stages.advance(&[Allowance { least: least(stages.mean(0).mean), ..allowance }]) {
-            stages.add(sample)?;
+            stages.add(convoy, sample)?;
         }
         let (means, paths): (Vec<Estimate>, Vec<f64>) = stages.finish()?.into_iter().unzip();
         let paths = paths[0];
@@ -157,17 +161,20 @@ impl Fitted for Fits {
             let (family, starts) = (Family::new(&members), [start]);
             let route =
                 Route { continuations: &continuations, softness: Some(SOFTNESS[1]), ..self.route(&family, &starts) };
-            stages.add(|block, rows| {
-                let walk = self.scratch.with(|scratch| route.walk(&family.blocks(block), scratch, job))?;
-                let [mut values, mut excesses] = [(); 2].map(|()| vec![Row::ZERO; problems.len()]);
-                for ((account, problem), &place) in walk.accounts.iter().zip(&members).zip(&followed) {
-                    values[place] = account.ledgers[0].value * problem.unit;
-                    if route.duals {
-                        excesses[place] = route.excesses(problem, account, block, &starts)[0] * problem.unit;
+            stages.add(self.plan.convoy(&family), |drawn, rows| {
+                let blocks: Vec<Block> = drawn.iter().flat_map(|block| family.blocks(block)).collect();
+                let walks = self.scratch.with(|scratch| route.walk(&blocks, scratch, job))?;
+                for ((walk, block), rows) in walks.iter().zip(drawn).zip(rows.chunks_mut(2 * contrasts.len())) {
+                    let [mut values, mut excesses] = [(); 2].map(|()| vec![Row::ZERO; problems.len()]);
+                    for ((account, problem), &place) in walk.accounts.iter().zip(&members).zip(&followed) {
+                        values[place] = account.ledgers[0].value * problem.unit;
+                        if route.duals {
+                            excesses[place] = route.excesses(problem, account, block, &starts)[0] * problem.unit;
+                        }
                     }
-                }
-                for (rows, values) in rows.chunks_mut(contrasts.len()).zip([values, excesses]) {
-                    rows.iter_mut().zip(contrasts).for_each(|(row, contrast)| *row = contrast.of(&values));
+                    for (rows, values) in rows.chunks_mut(contrasts.len()).zip([values, excesses]) {
+                        rows.iter_mut().zip(contrasts).for_each(|(row, contrast)| *row = contrast.of(&values));
+                    }
                 }
                 Ok(())
             })?;
@@ -193,6 +200,7 @@ impl Fitted for Fits {
         Ok(allowances.into_iter().enumerate().map(estimate).collect())
     }
 
+    /// A holder of one right who still holds it starts from level 0.
     fn slopes(&self, problem: &Problem, _: f64, job: Job) -> Result<Option<Slopes>> {
         let source = self.source(problem, Purpose::Greeks, false);
         let slopes = || Adjoint::slopes(source, &self.plan, &self.continuations, &self.scratch, job);
@@ -235,7 +243,7 @@ impl Rule for Fits {
         let (family, starts) = (Family::new(&[problem]), [start]);
         let route = Route { softness: None, duals: true, ..self.route(&family, &starts) };
         let account =
-            self.scratch.with(|scratch| route.walk(std::slice::from_ref(block), scratch, job))?.accounts.remove(0);
+            self.scratch.with(|scratch| route.walk(std::slice::from_ref(block), scratch, job))?[0].accounts.remove(0);
         samples.fill(account.ledgers[0].value);
         for (sample, excess) in
             samples[1..].iter_mut().zip(route.excesses(problem, &account, block, &self.upper_levels(problem)))

@@ -58,14 +58,14 @@ impl Engine for GprGhq {
     }
 
     fn memory(&self, trade: &Trade, nearby: usize, request: Request, job: Job) -> Result<u64> {
-        Ok(self.sizes(&trade.schedule, trade.shape).bytes(self, trade, nearby, request.lean, job.threads()))
+        Ok(self.sizes(&trade.schedule, trade.shape).bytes(self, trade, nearby, request, job.threads()))
     }
 
     fn solve<'a>(&self, problem: &'a Problem, request: Request, job: Job) -> Result<Solution<'a>> {
         if let Some(solution) = formula::solve(problem, request.allowance) {
             return Ok(solution);
         }
-        let (plan, family) = (Plan::new(self, problem, request)?, Family::new(&[problem]));
+        let (plan, family) = (Plan::new(self, problem, request, job.threads())?, Family::new(&[problem]));
         job.briskly(plan.sizes.blocks(), || {
             let continuations = induct(&family, &plan, None, job.part(0.5))?;
             Fits::new(plan, continuations, job).audit(problem, request, job.part(0.5))

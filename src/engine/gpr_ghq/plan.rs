@@ -3,8 +3,10 @@
 use once_cell::race::OnceBox;
 
 use super::axis::Axis;
+use super::family::Family;
 use super::lines::Lines;
 use crate::contract::{Ladder, MAX_PARTIALS, Schedule, least_partials, most_partials};
+use crate::engine::block::Block;
 use crate::engine::tilt::{MAX_TARGETS, Tilt};
 use crate::engine::{Problem, Request, Trade};
 use crate::error::Result;
@@ -37,6 +39,10 @@ pub const BATCH_BLOCKS: usize = 16;
 
 /// The most parts in which the design is shared among threads.
 const MAX_SHARES: usize = 16;
+
+/// The most blocks of fresh paths that walk in step, and the most that a thread spends on all but the first of them.
+const MAX_CONVOY: usize = 8;
+const CONVOY_BYTES: u64 = 1 << 23;
 
 /// The engine's settings. What is not set follows from the problem.
 #[derive(Clone, Copy, Debug, Default)]
@@ -174,7 +180,7 @@ impl Sizes {
     }
 
     /// An upper bound on what a run allocates.
-    pub fn bytes(&self, engine: &GprGhq, trade: &Trade, nearby: usize, lean: bool, threads: usize) -> u64 {
+    pub fn bytes(&self, engine: &GprGhq, trade: &Trade, nearby: usize, request: Request, threads: usize) -> u64 {
         let (schedule, row, problems) = (&trade.schedule, size_of::<Row>(), 1 + nearby);
         let (steps, ladder, drivers) = (schedule.steps(), &schedule.ladder, trade.shape.drivers);
         let (basis, sides) = (self.centres + 3 * MAX_DIMENSION, problems * ladder.most_values);
@@ -184,7 +190,7 @@ impl Sizes {
             sizes.blocks() as u64 * (paths + (row * (6 * MAX_DIMENSION + sides)) as u64) + equations as u64
         };
         let design = design(*self, trade.block_bytes(1), ladder.most_values).max(design(
-            self.for_differences(schedule, lean),
+            self.for_differences(schedule, request.lean),
             paths,
             sides,
         ));
@@ -204,8 +210,14 @@ impl Sizes {
             + (8 * basis + 48) * ladder.rungs.iter().map(|rung| rung.values).sum::<usize>() * (problems + 1);
         let rules =
             200 * MAX_NODES * MAX_NODES * steps.min(MAX_NODES) / 8 + fineness * (8 * ladder.knots() + 40 * steps);
-        design + (rules + fits) as u64 + threads as u64 * (scratch as u64 + paths + trade.block_bytes(1))
+        let own = scratch as u64 + paths + trade.block_bytes(1) + convoy_bytes(schedule, request, threads);
+        design + (rules + fits) as u64 + threads as u64 * own
     }
+}
+
+/// With few knots, all the weights stay in the cache, and a convoy gains nothing.
+fn convoy_bytes(schedule: &Schedule, request: Request, threads: usize) -> u64 {
+    if schedule.ladder.has_many_knots() { CONVOY_BYTES.min(request.spare_bytes / threads as u64) } else { 0 }
 }
 
 pub enum Quadrature {
@@ -225,6 +237,7 @@ pub struct Plan {
     /// The dual bound's levels, if they are not the schedule's.
     pub fine_ladder: Option<Ladder>,
     pub axes: Vec<Axis>,
+    convoy_bytes: u64,
     drivers: usize,
     /// See [`GprGhq::nodes_at`].
     nodes: Vec<usize>,
@@ -235,14 +248,15 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(engine: &GprGhq, problem: &Problem, Request { seed, lean, .. }: Request) -> Result<Self> {
+    pub fn new(engine: &GprGhq, problem: &Problem, request: Request, threads: usize) -> Result<Self> {
         let (schedule, shape) = (problem.schedule, problem.shape);
         let sizes = engine.sizes(schedule, shape);
         Ok(Self {
             sizes,
-            differences: sizes.for_differences(schedule, lean),
+            differences: sizes.for_differences(schedule, request.lean),
             sweep_paths: 4 * sizes.first_paths(),
-            seed,
+            seed: request.seed,
+            convoy_bytes: convoy_bytes(schedule, request, threads),
             tilt: Tilt::new(problem),
             bends: (0..=schedule.steps()).map(|step| problem.bends_at(step)).collect(),
             fine_ladder: schedule.ladder.refined(FINENESS)?,
@@ -275,6 +289,15 @@ impl Plan {
         let most = self.sizes.most_paths(steps).min((1 << 25) / (steps * cost));
         let cheap = (12_800 / (steps * cost)).min(2048).min(most).next_multiple_of(LANES);
         [self.differences.first_paths().max(cheap), most]
+    }
+
+    /// The blocks of a family's fresh paths that walk in step. It changes the time and the memory, never a result.
+    pub fn convoy(&self, family: &Family) -> usize {
+        let (problem, problems) = (family.base(), family.problems());
+        // The block that was drawn, each group's, and each problem's ledgers and samples.
+        let paths = (1 + family.groups().count() as u64) * Block::bytes(problem.schedule, problem.shape, 0);
+        let own = (1 + problems) * (problem.schedule.totals() + 32) * size_of::<Row>();
+        MAX_CONVOY.min(1 + (self.convoy_bytes / (paths + own as u64)) as usize)
     }
 
     /// Unless it is `whole`, it is for means alone.

@@ -1,4 +1,4 @@
-//! One block of fresh paths followed through a family's fits.
+//! Blocks of fresh paths followed through a family's fits.
 
 use super::continuation::Continuation;
 use super::dual::Dual;
@@ -38,83 +38,109 @@ pub struct Walk {
     pub accounts: Vec<Account>,
     /// The sum of [`Problem::bends_at`] over the first ledger's volumes.
     pub bends: [Row; 4],
+    /// [`Outcome::spread`] over the last step, and a mean of it over the last few.
+    spreads: [Row; 2],
+}
+
+/// What one step of one block needs. The first two are for each problem.
+struct Room {
+    bands: Vec<Band>,
+    outcomes: Vec<Outcome>,
+    parts: Parts,
+    realised: Vec<Row>,
 }
 
 impl Route<'_> {
-    /// `blocks` holds the paths of each group of the family.
-    pub fn walk(&self, blocks: &[Block], scratch: &mut Scratch, job: Job) -> Result<Walk> {
+    /// `blocks` holds the paths of each group of the family, for each walk in turn. The walks keep in step, so that a
+    /// step's weights come from memory once for them all.
+    pub fn walk(&self, blocks: &[Block], scratch: &mut Scratch, job: Job) -> Result<Vec<Walk>> {
         let (schedule, count) = (self.family.base().schedule, self.family.problems());
         let account = |_| Account { ledgers: Vec::new(), dual: self.duals.then(|| Dual::new(&schedule.ladder)) };
-        let mut walk = Walk { accounts: (0..count).map(account).collect(), bends: [Row::ZERO; 4] };
-        let (mut bands, mut outcomes) = (vec![Band::default(); count], vec![Outcome::default(); count]);
-        let (mut parts, mut realised, mut spread, mut sharpness) = (Parts::default(), Vec::new(), Row::ZERO, Row::ZERO);
+        let walk = |blocks| {
+            (
+                Walk { accounts: (0..count).map(account).collect(), bends: [Row::ZERO; 4], spreads: [Row::ZERO; 2] },
+                blocks,
+            )
+        };
+        let mut walks: Vec<_> = blocks.chunks(self.family.groups().count()).map(walk).collect();
+        let (bands, outcomes) = (vec![Band::default(); count], vec![Outcome::default(); count]);
+        let mut room = Room { bands, outcomes, parts: Parts::default(), realised: Vec::new() };
         for step in 0..=schedule.steps() {
-            job.advance(0.0)?;
             let rung = schedule.rung(step);
-            vectorised!(|_simd| {
-                for (band, account) in bands.iter_mut().zip(&walk.accounts) {
-                    let [low, high] = account.levels();
-                    band.cover(rung, &low, &high);
+            let transitions = match rung.values {
+                0 => Vec::new(),
+                _ => self.family.transitions(self.plan, step, &self.continuations[step]),
+            };
+            for (walk, blocks) in &mut walks {
+                job.advance(0.0)?;
+                vectorised!(|_simd| {
+                    for (band, account) in room.bands.iter_mut().zip(&walk.accounts) {
+                        let [low, high] = account.levels();
+                        band.cover(rung, &low, &high);
+                    }
+                });
+                let wanted = if self.duals { Wanted::Whole } else { Wanted::Near(&room.bands) };
+                for (transition, block) in transitions.iter().zip(*blocks) {
+                    transition.expect(block, wanted, &mut room.outcomes, scratch);
                 }
-                // A step without volatility still needs a width, so the earlier ones keep a share.
-                spread = outcomes[0].spread * 0.8 + spread * 0.2;
-                sharpness = lanes!(|l| 1.0 / (self.softness.unwrap_or(0.0) * spread[l].sqrt() + 1e-150));
-            });
-            if rung.values > 0 {
-                let wanted = if self.duals { Wanted::Whole } else { Wanted::Near(&bands) };
-                for (transition, block) in
-                    self.family.transitions(self.plan, step, &self.continuations[step]).iter().zip(blocks)
-                {
-                    transition.expect(block, wanted, &mut outcomes, scratch);
-                }
+                self.enter(step, blocks, walk, &mut room);
             }
-            vectorised!(|simd| {
-                let mut place = 0;
-                for (group, block) in self.family.groups().zip(blocks) {
-                    let growth = if rung.is_live() { block.growth(simd, step) } else { Row::ZERO };
-                    for (problem, totals) in group.iter().zip(&block.totals) {
-                        let (account, band, outcome) = (&mut walk.accounts[place], &bands[place], &outcomes[place]);
-                        for (values, on_band) in
-                            [(&outcome.means, &mut parts.worths), (&outcome.realised, &mut realised)]
-                        {
-                            if outcome.banded && rung.values > 0 {
-                                on_band.clone_from(values)
-                            } else {
-                                band.gather(rung, values, on_band)
-                            }
+        }
+        Ok(walks.into_iter().map(|(walk, _)| walk).collect())
+    }
+
+    /// Books a step, whose expectations have been taken.
+    fn enter(&self, step: usize, blocks: &[Block], walk: &mut Walk, room: &mut Room) {
+        let (schedule, Room { bands, outcomes, parts, realised }) = (self.family.base().schedule, room);
+        let (rung, optional, [last, mean]) = (schedule.rung(step), schedule.ladder.optional, &mut walk.spreads);
+        vectorised!(|simd| {
+            // A step without volatility still needs a width, so the earlier ones keep a share.
+            *mean = *last * 0.8 + *mean * 0.2;
+            let sharpness = lanes!(|l| 1.0 / (self.softness.unwrap_or(0.0) * mean[l].sqrt() + 1e-150));
+            if rung.values > 0 {
+                *last = outcomes[0].spread;
+            }
+            let mut place = 0;
+            for (group, block) in self.family.groups().zip(blocks) {
+                let growth = if rung.is_live() { block.growth(simd, step) } else { Row::ZERO };
+                for (problem, totals) in group.iter().zip(&block.totals) {
+                    let (account, band, outcome) = (&mut walk.accounts[place], &bands[place], &outcomes[place]);
+                    for (values, on_band) in [(&outcome.means, &mut parts.worths), (&outcome.realised, &mut *realised)]
+                    {
+                        if outcome.banded && rung.values > 0 {
+                            on_band.clone_from(values)
+                        } else {
+                            band.gather(rung, values, on_band)
                         }
-                        parts.margin = problem.margin(simd, step, block.paths.state(step), &growth, totals);
-                        if let Some(dual) = &mut account.dual {
-                            dual.enter(rung, &parts.margin, &growth, outcome);
+                    }
+                    parts.margin = problem.margin(simd, step, block.paths.state(step), &growth, totals);
+                    if let Some(dual) = &mut account.dual {
+                        dual.enter(rung, &parts.margin, &growth, outcome);
+                    }
+                    place += 1;
+                    if step == 0 {
+                        for &start in self.starts {
+                            account.ledgers.push(Ledger::open(simd, rung, band, start, &parts.worths, realised));
                         }
-                        place += 1;
-                        if step == 0 {
-                            for &start in self.starts {
-                                account.ledgers.push(Ledger::open(simd, rung, band, start, &parts.worths, &realised));
-                            }
-                            continue;
-                        }
-                        settle(problem, step, band, &growth, &mut parts);
-                        let (weight, sharpness, optional) =
-                            (block.weight(step), self.softness.map(|_| &sharpness), schedule.ladder.optional);
-                        let entry =
-                            Entry { rung, band, parts: &parts, realised: &realised, weight, sharpness, optional };
-                        for (start, ledger) in account.ledgers.iter_mut().enumerate() {
-                            let room = lanes!(|l| smaller(rung.high - ledger.levels[l], rung.width));
-                            let rise = ledger.enter(simd, &entry);
-                            if place == 1 && start == 0 {
-                                // What is still unused at the end bends as the last right does.
-                                let rise = if step == schedule.steps() { room } else { rise } * *weight;
-                                for (sum, &bend) in walk.bends.iter_mut().zip(self.plan.bends[step].as_flattened()) {
-                                    sum.add_scaled(simd, bend, &rise);
-                                }
+                        continue;
+                    }
+                    settle(problem, step, band, &growth, parts);
+                    let (weight, sharpness) = (block.weight(step), self.softness.map(|_| &sharpness));
+                    let entry = Entry { rung, band, parts, realised, weight, sharpness, optional };
+                    for (start, ledger) in account.ledgers.iter_mut().enumerate() {
+                        let unused = lanes!(|l| smaller(rung.high - ledger.levels[l], rung.width));
+                        let rise = ledger.enter(simd, &entry);
+                        if place == 1 && start == 0 {
+                            // What is still unused at the end bends as the last right does.
+                            let rise = if step == schedule.steps() { unused } else { rise } * *weight;
+                            for (sum, &bend) in walk.bends.iter_mut().zip(self.plan.bends[step].as_flattened()) {
+                                sum.add_scaled(simd, bend, &rise);
                             }
                         }
                     }
                 }
-            });
-        }
-        Ok(walk)
+            }
+        });
     }
 
     /// Samples of the upper bound less the first ledger's value, from each of some increasing levels after today's
