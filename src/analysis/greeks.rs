@@ -238,12 +238,14 @@ impl Setting<'_> {
     /// The slopes that give all pillar deltas, unless each is to have a nearby problem.
     fn sweep(&self, pillars: usize, job: Job) -> Result<Option<Slopes>> {
         let Bench { problem, fitted, start, .. } = self.bench;
+        if self.engine.is_sampled() || !problem.schedule.ladder.has_many_knots() {
+            return fitted.slopes(problem, start, job);
+        }
+        if pillars <= FEW_PILLARS {
+            return Ok(None);
+        }
+        // With many levels a nearby problem is dear to fit, and a pillar's delta is little more than its expected volume.
         match self.volumes {
-            // With many levels a nearby problem is dear to fit, and a pillar's delta is little more than its expected volume.
-            _ if self.engine.is_sampled() || !problem.schedule.ladder.has_many_knots() => {
-                fitted.slopes(problem, start, job)
-            }
-            _ if pillars <= FEW_PILLARS => Ok(None),
             Some(volumes) => job.advance(1.0).map(|()| Some(volumes.clone())),
             None => UnderRule::new(fitted.rule(), self.request.seed).slopes(problem, start, job).map(Some),
         }

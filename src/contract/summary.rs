@@ -9,9 +9,6 @@ use super::{Choice, Run, Schedule};
 /// The most averages in a summary.
 pub const MAX_PARTIALS: usize = 10;
 
-/// Longer runs of partial sums are thinned to about this many, so that the work does not grow with the window.
-const MAX_TERMS: usize = 64;
-
 /// A sum of past prices, as weights on the running totals.
 pub type PartialSum = Vec<(usize, f64)>;
 
@@ -52,19 +49,24 @@ fn distinct(schedule: &Schedule, step: usize, sign: f64) -> Vec<&Choice> {
     choices
 }
 
-/// Up to `count` positive combinations of the prices fixed after today and before `step`.
-pub fn partial_sums(schedule: &Schedule, step: usize, count: usize) -> Vec<PartialSum> {
+/// Up to `count` positive combinations of the prices fixed after today and before `step`. A longer run of partial sums is
+/// thinned to `most`, so that the work does not grow with the window.
+pub fn partial_sums(schedule: &Schedule, step: usize, count: usize, most: usize) -> Vec<PartialSum> {
     let [paid, received] = SIGNS.map(|sign| distinct(schedule, step, sign));
     let of_paid = count - received.len().min(count / 2).max(count.saturating_sub(paid.len())).min(count);
-    let mut sums = averages(schedule, step, SIGNS[0], paid, of_paid);
-    sums.extend(averages(schedule, step, SIGNS[1], received, count - of_paid));
+    let mut sums = averages(schedule, step, SIGNS[0], thinned(paid, most), of_paid);
+    sums.extend(averages(schedule, step, SIGNS[1], thinned(received, most), count - of_paid));
     sums
 }
 
-fn averages(schedule: &Schedule, step: usize, sign: f64, mut spans: Vec<&Choice>, count: usize) -> Vec<PartialSum> {
-    if spans.len() > MAX_TERMS {
-        spans = spread(spans.len(), MAX_TERMS).iter().map(|&place| spans[place.round() as usize]).collect();
+fn thinned(spans: Vec<&Choice>, most: usize) -> Vec<&Choice> {
+    if spans.len() <= most {
+        return spans;
     }
+    spread(spans.len(), most).iter().map(|&place| spans[place.round() as usize]).collect()
+}
+
+fn averages(schedule: &Schedule, step: usize, sign: f64, spans: Vec<&Choice>, count: usize) -> Vec<PartialSum> {
     let unit = spans.iter().flat_map(|choice| &choice.runs).map(|run| sign * run.weight).fold(0.0, f64::max);
     let count = count.min(spans.len());
     let average = |index: usize| {

@@ -17,6 +17,9 @@ pub const MAX_FORWARDS: usize = 8;
 
 const QUICK_HORIZONS: usize = 6;
 
+/// The most partial sums in an average: of a chart, and of a quick one.
+const MOST_SUMS: [usize; 2] = [64, 8];
+
 pub struct Chart {
     step: usize,
     partials: Vec<PartialSum>,
@@ -52,7 +55,7 @@ impl Chart {
         Self::with(problem, step, partials, false)
     }
 
-    /// One with fewer payoffs in view, and logarithms good to seven digits: enough for a rule, but not for a smooth price.
+    /// One with fewer payoffs and sums in view, and logarithms good to seven digits: enough for a rule, but not for a smooth price.
     pub fn quick(problem: &Problem, step: usize, partials: usize) -> Self {
         Self::with(problem, step, partials, true)
     }
@@ -60,7 +63,12 @@ impl Chart {
     fn with(problem: &Problem, step: usize, partials: usize, quick: bool) -> Self {
         Self {
             step,
-            partials: partial_sums(problem.schedule, step, partials.min(MAX_DIMENSION - 1 - problem.shape.state)),
+            partials: partial_sums(
+                problem.schedule,
+                step,
+                partials.min(MAX_DIMENSION - 1 - problem.shape.state),
+                MOST_SUMS[usize::from(quick)],
+            ),
             needs_level: !(problem.plain && problem.process.is_proportional() && problem.is_homogeneous_after(step)),
             state: problem.shape.state,
             prospects: problem

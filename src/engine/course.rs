@@ -36,7 +36,8 @@ impl Course {
         start: f64,
         mut holds: impl FnMut(Question, &mut Vec<Row>),
     ) -> Self {
-        let (schedule, mut course) = (problem.schedule, Self { moves: Vec::new(), cash: Row::ZERO });
+        let (schedule, mut course) =
+            (problem.schedule, Self { moves: Vec::with_capacity(problem.steps().min(64)), cash: Row::ZERO });
         let (mut band, mut worths, optional) = (Band::default(), Vec::new(), schedule.ladder.optional);
         vectorised!(|simd| {
             let mut levels = Row::splat(start);

@@ -8,6 +8,7 @@ use super::course::{Course, Move};
 use super::{Payoffs, Problem};
 use crate::contract::{Fixing, Quote};
 use crate::error::Result;
+use crate::numerics::products::add;
 use crate::numerics::simd::{Row, Simd, lanes, vectorised};
 use crate::runtime::Job;
 
@@ -34,7 +35,6 @@ impl Slopes {
     }
 
     pub fn add(&mut self, other: &Self) {
-        let add = |sums: &mut [f64], terms: &[f64]| sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
         add(&mut self.forwards, &other.forwards);
         add(&mut self.quoted, &other.quoted);
         add(&mut self.constants, &other.constants);

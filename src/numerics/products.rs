@@ -46,6 +46,10 @@ pub fn inner<S: Simd>(simd: S, weights: &[Row], rows: &[Row]) -> Row {
     sum
 }
 
+pub fn add(sums: &mut [f64], terms: &[f64]) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+}
+
 /// Writes each lane's own numbers, from `first` on, down that lane of the rows, which come in fours.
 #[inline(always)]
 pub fn transpose(own: &[&[f64]; LANES], first: usize, rows: &mut [[Row; 4]]) {

@@ -16,6 +16,7 @@ use crate::engine::forward::Source;
 use crate::engine::slopes::Sweep;
 use crate::engine::{Problem, Slopes};
 use crate::error::Result;
+use crate::numerics::products::add;
 use crate::numerics::simd::{LANES, Row, lanes, vectorised};
 use crate::runtime::{Job, PerThread};
 
@@ -45,7 +46,10 @@ impl<'a> Adjoint<'a> {
         let mut basis = |step: usize| match &continuations[step - 1] {
             Continuation { fit: Some(fit), .. } => Ok(Some(fit.basis.clone())),
             Continuation { priors, .. } if priors.is_empty() => Ok(None),
-            _ => Ok(Some(design.regress(&[], &family.transitions(plan, step, &continuations[step]), job)?.basis)),
+            _ => {
+                let transitions = family.transitions(plan, step, &continuations[step]);
+                Ok(Some(design.regress(plan.chart(problem, step), &[], &transitions, job)?.basis))
+            }
         };
         let bases = (1..=problem.steps()).map(&mut basis).collect::<Result<_>>()?;
         let adjoint = Self { problem, family, plan, continuations, bases };
@@ -124,8 +128,4 @@ impl<'a> Adjoint<'a> {
         sweeps.iter().for_each(|(sweep, _)| slopes.add(&sweep.slopes));
         job.advance(1.0 / self.problem.steps() as f64)
     }
-}
-
-fn add(sums: &mut [f64], terms: &[f64]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }

@@ -14,6 +14,7 @@ use crate::numerics::cholesky::least_squares;
 use crate::numerics::gaussian_process::Kernels;
 use crate::numerics::gram::{Columns, Upper};
 use crate::numerics::metric::Curvature;
+use crate::numerics::products::add;
 use crate::numerics::sampling::even_cloud;
 use crate::numerics::simd::{LANES, vectorised};
 use crate::numerics::whitening::{LowerMap, ORIGIN, Points};
@@ -64,8 +65,7 @@ impl Design {
     }
 
     /// Fits the first problem's continuation value at the step that the transitions leave.
-    pub fn regress(&mut self, priors: &[European], transitions: &[Transition], job: Job) -> Result<Fit> {
-        let chart = Chart::new(transitions[0].problems[0], transitions[0].step, self.sizes.partials);
+    pub fn regress(&mut self, chart: Chart, priors: &[European], transitions: &[Transition], job: Job) -> Result<Fit> {
         self.each_sample(job, |sample, scratch| {
             sample.observe(&chart, priors, transitions, scratch);
             sample.discount_exercised(&transitions[0], scratch);
@@ -89,9 +89,7 @@ impl Design {
             sample.take_differences(fit, transitions, scratch);
         })?;
         let mut others = self.solve(&fit.basis, None, job)?;
-        for (weights, base) in others.iter_mut().zip(fit.weights.iter().cycle()) {
-            weights.iter_mut().zip(base).for_each(|(weight, base)| *weight += base);
-        }
+        others.iter_mut().zip(fit.weights.iter().cycle()).for_each(|(weights, base)| add(weights, base));
         Ok(Fit {
             basis: fit.basis.clone(),
             values: fit.values,

@@ -34,16 +34,21 @@ fn induct(family: &Family, plan: &Plan, known: Option<&[Continuation]>, job: Job
     let (problem, steps) = (family.base(), family.base().steps());
     let mut design = Design::new(family, plan, if known.is_some() { plan.differences } else { plan.sizes }, job)?;
     let (first_exercise, mut later) = (problem.exercise_steps().next(), vec![Continuation::default()]);
+    // The steps wait for one another, so what they do not need of each other is shared out first.
+    let mut charts =
+        job.map(if known.is_some() { 0 } else { steps - 1 }, |earlier| Ok(plan.chart(problem, earlier + 1)))?;
     for step in (1..steps).rev() {
         if first_exercise == Some(step + 2) {
             design.halve();
         }
         let (transitions, priors) = (family.transitions(plan, step, &later[later.len() - 1]), family.priors(step));
-        let fit = match known.and_then(|known| known[step - 1].fit.as_ref()) {
+        let fit = match (known.and_then(|known| known[step - 1].fit.as_ref()), charts.pop()) {
             _ if problem.schedule.rung(step).values == 0 => None,
             _ if step + 1 == steps && !priors.is_empty() && problem.process.is_gaussian() => None,
-            Some(fit) => Some(design.regress_differences(&priors, &transitions, fit, job)?),
-            None => Some(design.regress(&priors, &transitions, job)?),
+            (Some(fit), _) => Some(design.regress_differences(&priors, &transitions, fit, job)?),
+            (None, chart) => {
+                Some(design.regress(chart.unwrap_or_else(|| plan.chart(problem, step)), &priors, &transitions, job)?)
+            }
         };
         later.push(Continuation { priors, fit });
         job.advance(1.0 / (steps - 1) as f64)?;

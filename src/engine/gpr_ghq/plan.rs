@@ -7,6 +7,7 @@ use super::family::Family;
 use super::lines::Lines;
 use crate::contract::{Ladder, MAX_PARTIALS, Schedule, least_partials, most_partials};
 use crate::engine::block::Block;
+use crate::engine::chart::Chart;
 use crate::engine::tilt::{MAX_TARGETS, Tilt};
 use crate::engine::{Problem, Request, Trade};
 use crate::error::Result;
@@ -289,6 +290,10 @@ impl Plan {
         let most = self.sizes.most_paths(steps).min((1 << 25) / (steps * cost));
         let cheap = (12_800 / (steps * cost)).min(2048).min(most).next_multiple_of(LANES);
         [self.differences.first_paths().max(cheap), most]
+    }
+
+    pub fn chart(&self, problem: &Problem, step: usize) -> Chart {
+        Chart::new(problem, step, self.sizes.partials)
     }
 
     /// The blocks of a family's fresh paths that walk in step. It changes the time and the memory, never a result.

@@ -75,7 +75,9 @@ impl Layout {
             segment: 1,
         };
         let fitting = 1 + spare_bytes.min(RECORD_BYTES) / layout.step_bytes();
-        layout.segment = (fitting as usize).min(layout.regressions).max(1);
+        // Under one factor, simulating half the steps again costs no more than touching that much fresh memory.
+        let halved = shape.state == 1 && layout.step_bytes() * layout.regressions as u64 > RECORD_BYTES / 4;
+        layout.segment = (fitting as usize).min(layout.regressions.div_ceil(1 + usize::from(halved))).max(1);
         layout
     }
 
@@ -129,24 +131,29 @@ pub fn fit(
     let simulation = job.part(0.5 / (layout.regressions.div_ceil(layout.segment) * layout.paths) as f64);
     for segment in regressions.rchunks_mut(layout.segment) {
         job.each(&mut chunks, |_, chunk| chunk.simulate(problem, streams, segment, simulation))?;
-        for (slot, regression) in segment.iter_mut().enumerate().rev() {
+        for slot in (0..segment.len()).rev() {
             let recorded: usize = chunks.iter().map(|chunk| chunk.records[slot].count()).sum();
-            let rung = problem.schedule.rung(regression.step);
+            let (regression, rung) = (&segment[slot], problem.schedule.rung(segment[slot].step));
+            let counts = (1..=engine.degree).map(|degree| Monomials::count_for(regression.chart.dimension(), degree));
+            let count = counts.filter(|count| count * PATHS_PER_MONOMIAL <= recorded).max().unwrap_or(1);
             // Where a period ends, what follows is the same after every choice.
-            if recorded > 0 && rung.values > 0 && !rung.resets {
-                let counts =
-                    (1..=engine.degree).map(|degree| Monomials::count_for(regression.chart.dimension(), degree));
-                let count = counts.filter(|count| count * PATHS_PER_MONOMIAL <= recorded).max().unwrap_or(1);
-                job.each(&mut chunks, |_, chunk| {
-                    columns.with(|columns| chunk.accumulate(slot, regression, [count, rung.values], columns, job))
-                })?;
+            let fitted = recorded > 0 && rung.values > 0 && !rung.resets;
+            // The next step's choice leaves a chunk's flows in the cache for this one's sums.
+            job.each(&mut chunks, |_, chunk| {
+                segment.get(slot + 1).map_or(Ok(()), |next| chunk.choose(problem, slot + 1, next, job))?;
+                if fitted {
+                    columns.with(|columns| chunk.accumulate(slot, regression, [count, rung.values], columns, job))?;
+                }
+                Ok(())
+            })?;
+            if fitted {
                 let mut normal = Upper::zeros(count + 1, count + 1 + rung.values);
                 chunks.iter().for_each(|chunk| normal.add(&chunk.normal));
-                regression.weights = solve(&mut normal, recorded);
+                segment[slot].weights = solve(&mut normal, recorded);
             }
-            job.each(&mut chunks, |_, chunk| chunk.choose(problem, slot, regression, job))?;
             job.advance(0.5 / layout.regressions as f64)?;
         }
+        job.each(&mut chunks, |_, chunk| chunk.choose(problem, 0, &segment[0], job))?;
     }
     let mean = |value: usize| {
         let rows = chunks.iter().flat_map(|chunk| chunk.flows.iter().skip(value).step_by(chunk.stride));
