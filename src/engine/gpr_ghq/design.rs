@@ -11,7 +11,7 @@ use super::transition::Transition;
 use crate::engine::chart::Chart;
 use crate::error::Result;
 use crate::numerics::cholesky::least_squares;
-use crate::numerics::gaussian_process::Kernels;
+use crate::numerics::gaussian_process::{GROUP, Kernels};
 use crate::numerics::gram::{Columns, Upper};
 use crate::numerics::metric::Curvature;
 use crate::numerics::products::add;
@@ -150,6 +150,11 @@ impl Design {
             true if is_roomy(chart) => self.reach,
             _ => 1.0,
         }
+    }
+
+    /// Drops a third of the kernels.
+    pub fn thin(&mut self) {
+        self.sizes.centres = (2 * self.sizes.centres / 3).next_multiple_of(GROUP);
     }
 
     /// Before the first exercise the continuation value has no kink, and half the design fits it as well.

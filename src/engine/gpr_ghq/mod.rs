@@ -41,6 +41,9 @@ fn induct(family: &Family, plan: &Plan, known: Option<&[Continuation]>, job: Job
         if first_exercise == Some(step + 2) {
             design.halve();
         }
+        if step == plan.last_calm {
+            design.thin();
+        }
         let (transitions, priors) = (family.transitions(plan, step, &later[later.len() - 1]), family.priors(step));
         let fit = match (known.and_then(|known| known[step - 1].fit.as_ref()), charts.pop()) {
             _ if problem.schedule.rung(step).values == 0 => None,

@@ -35,6 +35,10 @@ const FINENESS: f64 = 4.0;
 const NODES: usize = 6;
 const MEAN_NODES: usize = 4;
 
+/// The same for a calm step: one that is at least so many before the first exercise, whose kink they smooth out.
+const CALM_NODES: [usize; 2] = [4, 3];
+const CALM_LEAD: usize = 4;
+
 /// The blocks whose columns are held at once: they fit in a core's second-level cache.
 pub const BATCH_BLOCKS: usize = 16;
 
@@ -244,6 +248,8 @@ pub struct Plan {
     nodes: Vec<usize>,
     /// Whether an ordinary step's mean may be taken from fewer: a small fit on a summary of the window is rougher still.
     thrifty: bool,
+    /// The steps up to this one are calm, and take fewer nodes and kernels. Only a thrifty plan has any.
+    pub last_calm: usize,
     /// By number of nodes, each built when a step first asks for it. No thread waits for another.
     quadratures: Vec<OnceBox<Quadrature>>,
 }
@@ -252,6 +258,10 @@ impl Plan {
     pub fn new(engine: &GprGhq, problem: &Problem, request: Request, threads: usize) -> Result<Self> {
         let (schedule, shape) = (problem.schedule, problem.shape);
         let sizes = engine.sizes(schedule, shape);
+        let thrifty = engine.nodes.is_none()
+            && shape.drivers == 1
+            && sizes.points <= HALF_POINTS
+            && most_partials(schedule) > sizes.partials;
         Ok(Self {
             sizes,
             differences: sizes.for_differences(schedule, request.lean),
@@ -264,10 +274,12 @@ impl Plan {
             axes: Axis::each(problem),
             drivers: shape.drivers,
             nodes: (0..schedule.steps()).map(|step| engine.nodes_at(schedule, &sizes, step)).collect(),
-            thrifty: engine.nodes.is_none()
-                && shape.drivers == 1
-                && sizes.points <= HALF_POINTS
-                && most_partials(schedule) > sizes.partials,
+            thrifty,
+            last_calm: problem
+                .exercise_steps()
+                .next()
+                .filter(|_| thrifty)
+                .map_or(0, |first| first.saturating_sub(CALM_LEAD)),
             quadratures: (0..=MAX_NODES).map(|_| OnceBox::new()).collect(),
         })
     }
@@ -307,8 +319,12 @@ impl Plan {
 
     /// Unless it is `whole`, it is for means alone.
     pub fn quadrature(&self, step: usize, whole: bool) -> &Quadrature {
-        let nodes =
-            if self.thrifty && !whole && step > 0 && self.nodes[step] == NODES { MEAN_NODES } else { self.nodes[step] };
+        let nodes = match self.nodes[step] {
+            NODES if self.thrifty && step > 0 => {
+                (if step < self.last_calm { CALM_NODES } else { [NODES, MEAN_NODES] })[usize::from(!whole)]
+            }
+            nodes => nodes,
+        };
         self.quadratures[nodes].get_or_init(|| {
             Box::new(match nodes {
                 0 => Quadrature::Star(Star::new(self.drivers)),
