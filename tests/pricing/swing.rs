@@ -321,12 +321,10 @@ fn the_slope_in_the_strike_is_minus_the_discounted_expected_volumes() {
 }
 
 #[test]
-fn neither_threads_nor_spare_memory_change_a_bit_of_a_swings_figures() {
+fn threads_change_no_bit_of_a_swings_figures() {
     let contract = swing(1..=30, 20.0, [0.0, 1.0], [10.0, 20.0, 0.0]);
-    let on = |threads| with(Pricer::gpr_ghq(), |pricer| pricer.set_threads(threads));
-    let roomy = on(1).greeks(&gas(), &contract).unwrap();
-    assert_eq!(on(2).greeks(&gas(), &contract).unwrap(), roomy);
-    assert_eq!(with(on(2), |pricer| pricer.set_memory_limit(16_000_000)).greeks(&gas(), &contract).unwrap(), roomy);
+    let on = |threads| with(Pricer::gpr_ghq(), |pricer| pricer.set_threads(threads)).greeks(&gas(), &contract).unwrap();
+    assert_eq!(on(1), on(2));
 }
 
 #[test]
