@@ -60,6 +60,18 @@ fn a_small_seasoned_trade_has_the_greeks_of_nested_quadrature() {
     assert_greeks(&regression(2_000_000), &today.model(), &today.contract(), expected, 0.02);
 }
 
+#[test]
+fn theta_sees_an_exercise_tomorrow_that_is_only_just_within_reach() {
+    let days = (1..37).filter(|day| day % 7 < 5 && ![4, 7].contains(day));
+    let times: Vec<f64> = days.map(|day| f64::from(day) / 365.0).collect();
+    let contract = seasoned(&times, 5, &[99.1, 101.3, 100.6, 97.0]);
+    let mut model = Model::black_scholes(97.0, 0.039, 0.02, 0.34).unwrap();
+    model.set_volatility_curve(&[7.0 / 365.0, 1.0], &[0.34, 0.296_38]).unwrap();
+    let theta = |seed| seeded(Pricer::gpr_ghq(), seed).greeks(&model, &contract).unwrap().get(Figure::Theta).unwrap();
+    // Differences of prices on 32,768 points give −3.11 ± 0.01.
+    assert_close((0..8).map(theta).sum::<f64>() / 8.0, -3.11, 0.01, "theta");
+}
+
 /// Half run, with 20 fixings to come; the first is in three days.
 fn half_run(age: f64) -> Contract {
     let mut contract = Contract::new(&(3..23).map(|day| f64::from(day) / 365.0 - age).collect::<Vec<_>>(), 15).unwrap();

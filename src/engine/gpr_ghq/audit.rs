@@ -130,7 +130,8 @@ impl Fits {
         // Far out of the money the value falls ever faster.
         let distance = self.plan.tilt.as_ref().map_or(0.0, |tilt| tilt.distance);
         let steepness = libm::hypot(1.0, 0.7 * distance);
-        let step = 0.25 + 0.3 * ramp(noise, 0.003, 0.03);
+        // On a short trade the paths that a narrower bump needs cost little.
+        let step = 0.17 + 0.08 * ramp(problem.steps() as f64, 25.0, 50.0) + 0.3 * ramp(noise, 0.003, 0.03);
         let [spot, shock] =
             [2, 4].map(|row| ((means[row].mean + 1e-300) / (means[row + 1].mean + 1e-300)).sqrt() / steepness);
         // There, a shock that mean reversion would fade brings in early exercises, which today count for nothing.
