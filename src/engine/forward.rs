@@ -113,26 +113,31 @@ fn sample_convoys(
     let task_paths = LANES * if range.len() > 64 * LANES { convoy.max(2) } else { convoy };
     // Tasks are merged in waves, so that memory does not grow with the paths.
     let wave_paths = (16_384 * LANES / (width * task_paths)).clamp(16, 1024) * task_paths;
-    let task = |first: usize, blocks: &mut Vec<Block>| {
+    let task = |first: usize, moments: &mut [Moments], (blocks, rows): &mut (Vec<Block>, Vec<Row>)| {
         let end = range.end.min(first + task_paths);
-        let (mut moments, mut rows) = (Vec::new(), vec![Row::ZERO; width * convoy]);
         for start in (first..end).step_by(convoy * LANES) {
             blocks.resize_with(convoy.min((end - start).div_ceil(LANES)), || Block::new(&[problem], problem.steps()));
             blocks.iter_mut().zip(start / LANES..).for_each(|(block, index)| source.draw(index, block));
-            sample(blocks, &mut rows[..width * blocks.len()])?;
+            rows.clear();
+            rows.resize(width * blocks.len(), Row::ZERO);
+            sample(blocks, rows)?;
             for (rows, start) in rows.chunks(width).zip((start..end).step_by(LANES)) {
-                let count = LANES.min(end - start);
-                moments.extend(rows.iter().map(|row| source.moments(row, count)));
+                let (count, slots) = (LANES.min(end - start), &mut moments[(start - first) / LANES * width..]);
+                slots.iter_mut().zip(rows).for_each(|(slot, row)| *slot = source.moments(row, count));
                 job.advance(count as f64 / range.len() as f64)?;
             }
         }
-        Ok(moments)
+        Ok(())
     };
-    let (mut totals, blocks) = (vec![Moments::default(); width], job.scratch::<Vec<Block>>());
+    // A task leaves no allocation behind. In glibc's heap, each would fence off the rows freed beside it, which an
+    // aligned request of the same size cannot use again.
+    let (mut totals, mut moments, scratch) = (vec![Moments::default(); width], Vec::new(), job.scratch());
     for wave in range.clone().step_by(wave_paths) {
-        let run = |index: usize| blocks.with(|blocks| task(wave + index * task_paths, blocks));
-        let tasks = job.map(wave_paths.min(range.end - wave).div_ceil(task_paths), run)?;
-        for moments in tasks.iter().flat_map(|moments| moments.chunks(width)) {
+        moments.resize(wave_paths.min(range.end - wave).div_ceil(LANES) * width, Moments::default());
+        job.each(&mut moments.chunks_mut(task_paths / LANES * width).collect::<Vec<_>>(), |index, moments| {
+            scratch.with(|scratch| task(wave + index * task_paths, moments, scratch))
+        })?;
+        for moments in moments.chunks(width) {
             totals.iter_mut().zip(moments).for_each(|(total, moments)| total.merge(*moments));
         }
     }

@@ -49,6 +49,25 @@ static void threaded_pricings_leave_memory_flat(void) {
     CHECK_THAT(heap_bytes() - heap < 32000, "the heap grew by %" PRId64 " bytes", heap_bytes() - heap);
 }
 
+/* Holes in the heap are resident too, though no count at malloc shows them. */
+static void raise_bound_paths(void *fixings) {
+    struct trade trade = {new_pricer(GPR_GHQ), new_model(CLEWLOW_STRICKLAND), new_contract(*(uint32_t *)fixings, 25)};
+    OK(mavopt_pricer_set_bound_paths(trade.pricer, 500));
+    OK(price(trade).status);
+    long peak = process_status("VmHWM:");
+    OK(mavopt_pricer_set_bound_paths(trade.pricer, 12000));
+    OK(price(trade).status);
+    long growth = process_status("VmHWM:") - peak;
+    CHECK_THAT(growth < 4096, "the resident peak grew by %ld KB", growth);
+}
+
+static void resident_memory_does_not_grow_with_the_paths(void) {
+    for (uint32_t fixings = 100; fixings <= 300; fixings += 50) {
+        context("%u fixings", fixings);
+        CHECK(in_child(raise_bound_paths, &fixings));
+    }
+}
+
 struct request {
     struct trade trade;
     bool with_greeks;
@@ -245,6 +264,7 @@ static void a_refusal_comes_before_the_allocation(void) {
 const struct test memory_tests[] = {
     TEST(a_hundred_thousand_small_pricings_leave_memory_flat),
     TEST(threaded_pricings_leave_memory_flat),
+    TEST(resident_memory_does_not_grow_with_the_paths),
     TEST(no_call_allocates_more_than_it_says_it_needs),
     TEST(the_need_is_honest_in_continuous_time_and_far_from_the_money),
     TEST(the_need_is_honest_for_swings_and_threads_change_no_bit),
