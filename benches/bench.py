@@ -87,7 +87,7 @@ def main() -> None:
 
     bench.write(f"{machine()}. {rivals.versions()}.")
     bench.write("Unless a table says otherwise: Clewlow-Strickland, default settings, one thread.")
-    bench.write("A time is the best of the runs that fit in a few seconds. The other pricers run once.\n")
+    bench.write("A time is the best of the runs that fit in a few seconds. Most other pricers run once.\n")
     for number, name in enumerate(chosen, 1):
         bench.section = f"[{number}/{len(chosen)}] {name}"
         bench.write(f"## {sections[name].__doc__} (`{name}`)\n")

@@ -135,15 +135,21 @@ class Rivals:
         self._race("QuantLib", "paths", best, Target(least=100))
 
     def numpy(self) -> None:
-        """Longstaff-Schwartz of degree 2, against tuned NumPy"""
+        """Longstaff-Schwartz of degree 2, against tuned NumPy: the best of three turns each"""
         paths, rows = self.bench.scaled(1_000_000, 1000), []
         for trade in self.trades:
-            theirs = self._baseline([sys.executable, str(BASELINES / "numpy_least_squares.py")], trade, paths)
             pricer = mavopt.LongstaffSchwartz(threads=1, paths=paths, degree=2)
             call = partial(pricer.price, CLEWLOW_STRICKLAND, trade)
-            (ours, result), (old, _) = (
-                self.bench.timed(label(trade), one) for one in (call, self.bench.release.twin(call))
-            )
+            turns = [
+                (
+                    self._baseline([sys.executable, str(BASELINES / "numpy_least_squares.py")], trade, paths),
+                    self.bench.timed(label(trade), call),
+                    self.bench.timed(label(trade), self.bench.release.twin(call)),
+                )
+                for _ in range(1 if self.bench.quick else 3)
+            ]
+            theirs = min((turn[0] for turn in turns), key=lambda run: run.seconds)
+            ours, old, result = min(turn[1][0] for turn in turns), min(turn[2][0] for turn in turns), turns[0][1][1]
             error = max(abs(result.price - self.truth(trade)), result.standard_error) / self.truth(trade)
             times = [f"{duration(run.seconds)} ({run.describe('paths')})" for run in (theirs, Run(paths, ours, error))]
             judged = self.bench.judged(theirs.seconds / ours, Target(least=3))
