@@ -13,6 +13,7 @@ use std::time::Instant;
 use numerics::cholesky::factorise;
 use numerics::gaussian_process::{FanScratch, Kernels};
 use numerics::gram::{Columns, Upper};
+use numerics::products::combine_each;
 use numerics::sampling::Streams;
 use numerics::simd::testing::on_each_arch;
 use numerics::simd::{LANES, Row, Simd, arch, vectorised};
@@ -24,6 +25,8 @@ const UNKNOWNS: usize = 58;
 const DIMENSION: usize = 5;
 const NODES: usize = 6;
 const BLOCKS: usize = 8;
+/// About the levels of a year of take-or-pay.
+const LEVELS: usize = 102;
 
 /// Operations per second, in the best of many short runs.
 fn rate(operations: usize, repeats: usize, mut work: impl FnMut()) -> f64 {
@@ -51,7 +54,7 @@ fn peak() -> f64 {
     rate(12_000 * LANES, 20, || vectorised!(|simd| chains(simd)))
 }
 
-fn rates() -> [f64; 3] {
+fn rates() -> [f64; 4] {
     let mut blocks = vec![ORIGIN; BLOCKS];
     blocks.iter_mut().enumerate().for_each(|(block, points)| Streams::new(0, 0).fill(block, points));
     let map = LowerMap::whitening(blocks.iter(), DIMENSION);
@@ -79,12 +82,20 @@ fn rates() -> [f64; 3] {
         black_box(&sums);
     });
 
+    let basis: Vec<Row> = (0..UNKNOWNS).map(|column| columns.column(column)[0]).collect();
+    let (sets, mut holds) = (vec![vec![1.0; UNKNOWNS]; LEVELS], vec![Row::ZERO; LEVELS]);
+    let levels = rate(LEVELS * UNKNOWNS * LANES, 10, || {
+        vectorised!(|simd| combine_each(simd, black_box(&sets), &basis, &mut holds, 1));
+        black_box(&holds);
+    });
+
     let cholesky = rate(UNKNOWNS.pow(3) / 6, 20, || factorise(black_box(&mut normal.clone())));
-    [products, fans, cholesky]
+    [products, fans, levels, cholesky]
 }
 
 fn main() {
-    println!("| Instruction set | Peak, GFLOP/s | Normal equations | Kernel sums | Cholesky |\n|---|--:|--:|--:|--:|");
+    println!("| Instruction set | Peak, GFLOP/s | Normal equations | Kernel sums | Levels' products | Cholesky |");
+    println!("|---|--:|--:|--:|--:|--:|");
     on_each_arch(|| {
         let (before, rates, after) = (peak(), rates(), peak());
         let peak = before.max(after);
@@ -94,7 +105,7 @@ fn main() {
             name if name.starts_with("Neon") => "Neon",
             _ => "portable",
         };
-        let [products, fans, cholesky] = rates.map(|rate| 100.0 * rate / peak);
-        println!("| {name} | {:.1} | {products:.0}% | {fans:.0}% | {cholesky:.0}% |", 2e-9 * peak);
+        let [products, fans, levels, cholesky] = rates.map(|rate| 100.0 * rate / peak);
+        println!("| {name} | {:.1} | {products:.0}% | {fans:.0}% | {levels:.0}% | {cholesky:.0}% |", 2e-9 * peak);
     });
 }

@@ -5,21 +5,40 @@ use bytemuck::cast;
 
 use super::simd::{LANES, Row, Simd};
 
-/// The sums of a tile, and the vectors of each, fill the register file.
-const HIGH: usize = 3;
-const WIDE: usize = 4;
-
 /// Writes `Σ weights[i]·rows[i]` for each set of weights, to every `stride`-th row of `sums`.
 #[inline(always)]
 pub fn combine_each<S: Simd>(simd: S, sets: &[Vec<f64>], rows: &[Row], sums: &mut [Row], stride: usize) {
-    let (tiles, rest) = sets.as_chunks::<HIGH>();
+    // A tile's sums, its vectors of one row, and a weight must all fit in the registers.
+    let done = if S::REGISTER_COUNT >= 32 {
+        in_registers::<S, 3, 4>(simd, sets, rows, sums, stride)
+    } else {
+        in_registers::<S, 6, 2>(simd, sets, rows, sums, stride)
+    };
+    for (set, weights) in sets.iter().enumerate().skip(done) {
+        sums[set * stride] = Row::combination(simd, weights, rows);
+    }
+}
+
+/// The same in tiles of `HIGH` sets by `WIDE` vectors. It gives the number of sets that fill whole tiles.
+#[inline(always)]
+fn in_registers<S: Simd, const HIGH: usize, const WIDE: usize>(
+    simd: S,
+    sets: &[Vec<f64>],
+    rows: &[Row],
+    sums: &mut [Row],
+    stride: usize,
+) -> usize {
+    let tiles = sets.as_chunks::<HIGH>().0;
     for (index, tile) in tiles.iter().enumerate() {
-        let tile = [&tile[0][..rows.len()], &tile[1][..rows.len()], &tile[2][..rows.len()]];
+        let mut own: [&[f64]; HIGH] = [&[]; HIGH];
+        for set in 0..HIGH {
+            own[set] = &tile[set][..rows.len()];
+        }
         for part in (0..LANES / S::F64_LANES).step_by(WIDE) {
             let mut totals = [[simd.splat_f64s(0.0); WIDE]; HIGH];
             for (term, row) in rows.iter().enumerate() {
                 let vectors = &row.vectors::<S>()[part..][..WIDE];
-                for (totals, weights) in totals.iter_mut().zip(tile) {
+                for (totals, weights) in totals.iter_mut().zip(own) {
                     let weight = simd.splat_f64s(weights[term]);
                     for (total, &vector) in totals.iter_mut().zip(vectors) {
                         *total = simd.mul_add_e_f64s(weight, vector, *total);
@@ -31,9 +50,7 @@ pub fn combine_each<S: Simd>(simd: S, sets: &[Vec<f64>], rows: &[Row], sums: &mu
             }
         }
     }
-    for (set, weights) in (tiles.len() * HIGH..).zip(rest) {
-        sums[set * stride] = Row::combination(simd, weights, rows);
-    }
+    tiles.len() * HIGH
 }
 
 /// `Σ weights[i]·rows[i]`, where each lane has its own weights.
@@ -122,11 +139,11 @@ mod tests {
     fn tiles_match_plain_sums_at_ragged_sizes() {
         let rows: Vec<Row> = (0..5).map(|term| Row::from_fn(|l| ((7 * term + 3 * l) % 11) as f64)).collect();
         let sets: Vec<Vec<f64>> =
-            (0..8).map(|set| (0..5).map(|term| f64::from((set * term) % 5 - 2)).collect()).collect();
+            (0..14).map(|set| (0..5).map(|term| f64::from((set * term) % 5 - 2)).collect()).collect();
         on_each_arch(|| {
-            let mut sums = vec![Row::ZERO; 16];
+            let mut sums = vec![Row::ZERO; 28];
             vectorised!(|simd| combine_each(simd, &sets, &rows, &mut sums, 2));
-            for (set, lane) in (0..8).flat_map(|set| (0..LANES).map(move |lane| (set, lane))) {
+            for (set, lane) in (0..14).flat_map(|set| (0..LANES).map(move |lane| (set, lane))) {
                 assert_eq!(sums[2 * set][lane], (0..5).map(|term| sets[set][term] * rows[term][lane]).sum::<f64>());
             }
         });
