@@ -14,13 +14,25 @@ pub struct Block {
     pub totals: Vec<Vec<Row>>,
     /// Each path's importance weight at each step. Empty if the paths follow the model's own law.
     weights: Vec<Row>,
+    /// See [`Self::keeping_growths`]. A row of zeros stands for a step that fixes no spot.
+    growths: Vec<Row>,
 }
 
 impl Block {
     /// Room for the first `steps` steps.
     pub fn new(problems: &[&Problem], steps: usize) -> Self {
         let totals = vec![Row::ZERO; problems[0].schedule.totals()];
-        Self { paths: Paths::new(problems[0].shape, steps), totals: vec![totals; problems.len()], weights: Vec::new() }
+        Self {
+            paths: Paths::new(problems[0].shape, steps),
+            totals: vec![totals; problems.len()],
+            weights: Vec::new(),
+            growths: Vec::new(),
+        }
+    }
+
+    /// Keeps each [`Self::growth`] that the fixings need, in the room that a tilted block has for its weights.
+    pub fn keeping_growths(self) -> Self {
+        Self { growths: vec![Row::ZERO; self.paths.steps() + 1], ..self }
     }
 
     /// The bytes of one, with totals for this many problems, and room for its weights.
@@ -65,8 +77,11 @@ impl Block {
         let (schedule, exposures) = (problems[0].schedule, &problems[0].exposures);
         vectorised!(|simd| {
             for Fixing { step, total, quote } in &schedule.fixings[..schedule.fixed_by[self.paths.steps()]] {
-                let spot =
-                    if quote.spot_weight == 0.0 { Row::ZERO } else { self.growth(simd, *step) * quote.spot_weight };
+                let growth = if quote.spot_weight == 0.0 { Row::ZERO } else { self.find_growth(simd, *step) };
+                if let Some(kept) = self.growths.get_mut(*step) {
+                    *kept = growth;
+                }
+                let spot = growth * quote.spot_weight;
                 for (totals, problem) in self.totals.iter_mut().zip(problems) {
                     totals[*total] = totals[total - 1] + spot * problem.forwards[*step];
                 }
@@ -83,6 +98,14 @@ impl Block {
     /// The price over its forward.
     #[inline(always)]
     pub fn growth<S: Simd>(&self, simd: S, step: usize) -> Row {
+        match self.growths.get(step) {
+            Some(kept) if kept[0] > 0.0 => *kept,
+            _ => self.find_growth(simd, step),
+        }
+    }
+
+    #[inline(always)]
+    fn find_growth<S: Simd>(&self, simd: S, step: usize) -> Row {
         let level = &self.paths.state(step)[0];
         lanes!(|l| exp(simd, level[l]))
     }

@@ -69,6 +69,11 @@ impl<'a> Source<'a> {
         Self { problem, streams, tilt: None, paired: false }
     }
 
+    fn block(&self) -> Block {
+        let block = Block::new(&[self.problem], self.problem.steps());
+        if self.tilt.is_none() { block.keeping_growths() } else { block }
+    }
+
     pub fn draw(&self, index: usize, block: &mut Block) {
         self.streams.fill(index, &mut block.paths.shocks);
         if self.paired {
@@ -109,14 +114,14 @@ fn sample_convoys(
     job: Job,
     sample: impl Fn(&[Block], &mut [Row]) -> Result<()> + Sync,
 ) -> Result<Vec<Moments>> {
-    let (problem, convoy) = (source.problem, convoy.min(range.len().div_ceil(LANES * job.threads())).max(1));
+    let convoy = convoy.min(range.len().div_ceil(LANES * job.threads())).max(1);
     let task_paths = LANES * if range.len() > 64 * LANES { convoy.max(2) } else { convoy };
     // Tasks are merged in waves, so that memory does not grow with the paths.
     let wave_paths = (16_384 * LANES / (width * task_paths)).clamp(16, 1024) * task_paths;
     let task = |first: usize, moments: &mut [Moments], (blocks, rows): &mut (Vec<Block>, Vec<Row>)| {
         let end = range.end.min(first + task_paths);
         for start in (first..end).step_by(convoy * LANES) {
-            blocks.resize_with(convoy.min((end - start).div_ceil(LANES)), || Block::new(&[problem], problem.steps()));
+            blocks.resize_with(convoy.min((end - start).div_ceil(LANES)), || source.block());
             blocks.iter_mut().zip(start / LANES..).for_each(|(block, index)| source.draw(index, block));
             rows.clear();
             rows.resize(width * blocks.len(), Row::ZERO);

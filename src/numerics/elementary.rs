@@ -72,19 +72,33 @@ pub fn single_ln(x: f32) -> f32 {
     ((bits >> 23) as i32 - 127) as f32 * std::f32::consts::LN_2 + ratio * series
 }
 
-/// Two independent standard normals, to seven digits, from two words of random bits (Box and Muller).
+/// The pairs that [`normal_pairs`] makes at once.
+pub const PAIRS: usize = 128;
+
+/// Two independent standard normals, to seven digits, from each two words of random bits (Box and Muller). Each stage
+/// has its own loop: in one, the CPU would wait on a single long chain, in vectors only as wide as those of doubles.
 #[inline(always)]
-pub fn normal_pair(for_radius: u32, for_angle: u32) -> (f32, f32) {
+pub fn normal_pairs(for_radius: &[u32], for_angle: &[u32], [first, second]: &mut [[f32; PAIRS]; 2]) {
     const UNIT: f32 = 1.0 / (1u64 << 31) as f32;
-    let radius = (-2.0 * single_ln(((for_radius >> 1) as i32 as f32 + 0.5) * UNIT)).abs().sqrt();
     // The angle covers the right half of the circle, and the radius's spare bit mirrors it.
-    let angle = for_angle as i32 as f32 * (UNIT * std::f32::consts::FRAC_PI_2);
-    let (square, mut sine, mut cosine) = (angle * angle, 1.0, 1.0);
-    for k in [12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
-        sine = 1.0 - square * (1.0 / (k * (k + 1.0))) * sine;
-        cosine = 1.0 - square * (1.0 / (k * (k - 1.0))) * cosine;
+    let (mut logs, angle) = ([0.0; PAIRS], |word: u32| word as i32 as f32 * (UNIT * std::f32::consts::FRAC_PI_2));
+    let count = PAIRS.min(for_radius.len()).min(for_angle.len());
+    for i in 0..count {
+        logs[i] = single_ln(((for_radius[i] >> 1) as i32 as f32 + 0.5) * UNIT);
     }
-    (radius * angle * sine, f32::from_bits((radius * cosine).to_bits() ^ (for_radius << 31)))
+    for i in 0..count {
+        let (square, mut sine, mut cosine) = (angle(for_angle[i]) * angle(for_angle[i]), 1.0, 1.0);
+        for k in [12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
+            sine = 1.0 - square * (1.0 / (k * (k + 1.0))) * sine;
+            cosine = 1.0 - square * (1.0 / (k * (k - 1.0))) * cosine;
+        }
+        (first[i], second[i]) = (sine, cosine);
+    }
+    for i in 0..count {
+        let radius = (-2.0 * logs[i]).abs().sqrt();
+        first[i] *= radius * angle(for_angle[i]);
+        second[i] = f32::from_bits((radius * second[i]).to_bits() ^ (for_radius[i] << 31));
+    }
 }
 
 /// The standard normal density at z, and the probability of exceeding z (Hart's rational function).
@@ -181,7 +195,9 @@ mod tests {
             let (for_radius, for_angle) = (word >> (word % 32), word.rotate_left(13));
             let radius = (-2.0 * libm::log((f64::from(for_radius >> 1) + 0.5) / 2f64.powi(31))).sqrt();
             let angle = f64::from(for_angle as i32) / 2f64.powi(32) * std::f64::consts::PI;
-            let (x, y) = normal_pair(for_radius, for_angle);
+            let mut pairs = [[0.0; PAIRS]; 2];
+            normal_pairs(&[for_radius], &[for_angle], &mut pairs);
+            let [x, y] = pairs.map(|normals| normals[0]);
             // Near a radius of 0, the root magnifies the rounding of the uniform.
             let tolerance = 3e-7 * (radius + 1.0 / radius);
             assert!((f64::from(x) - radius * angle.sin()).abs() < tolerance, "{word}");

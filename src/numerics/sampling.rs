@@ -3,7 +3,7 @@
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
-use super::elementary::{normal_pair, normal_quantile};
+use super::elementary::{PAIRS, normal_pairs, normal_quantile};
 use super::simd::{LANES, Row, lanes, vectorised};
 
 /// A family of independent random streams, one for each block of paths.
@@ -24,17 +24,18 @@ impl Streams {
     /// Fills `shocks` from the start of the block's stream.
     pub fn fill(self, block: usize, shocks: &mut [Row]) {
         let mut generator = Xoshiro256PlusPlus::seed_from_u64(self.0 ^ block as u64);
+        let (mut for_radius, mut for_angle, mut pairs) = ([0; PAIRS], [0; PAIRS], [[0.0; PAIRS]; 2]);
         vectorised!(|_simd| {
-            for rows in shocks.chunks_mut(8) {
+            for rows in shocks.chunks_mut(2 * PAIRS / LANES) {
                 // The generator is serial, so it runs ahead of the vector code and not in step with it.
-                let mut words = [[0; LANES / 2]; 8];
-                words[..rows.len()].as_flattened_mut().fill_with(|| generator.next_u64());
-                for (row, words) in rows.iter_mut().zip(&words) {
-                    let (first, second) = row.split_at_mut(LANES / 2);
-                    for ((first, second), &word) in first.iter_mut().zip(second).zip(words) {
-                        let pair = normal_pair(word as u32, (word >> 32) as u32);
-                        (*first, *second) = (pair.0.into(), pair.1.into());
-                    }
+                let for_radius = &mut for_radius[..rows.len() * LANES / 2];
+                for (low, high) in for_radius.iter_mut().zip(&mut for_angle) {
+                    let word = generator.next_u64();
+                    (*low, *high) = (word as u32, (word >> 32) as u32);
+                }
+                normal_pairs(for_radius, &for_angle, &mut pairs);
+                for (index, row) in rows.iter_mut().enumerate() {
+                    *row = lanes!(|l| pairs[l / (LANES / 2)][index * LANES / 2 + l % (LANES / 2)].into());
                 }
             }
         });

@@ -159,7 +159,7 @@ pub fn fit(
         let rows = chunks.iter().flat_map(|chunk| chunk.flows.iter().skip(value).step_by(chunk.stride));
         rows.map(Row::sum).sum::<f64>() / layout.paths as f64
     };
-    Ok((Polynomials(regressions), (0..problem.schedule.rung(0).values).map(mean).collect()))
+    Ok((Polynomials::new(regressions, job), (0..problem.schedule.rung(0).values).map(mean).collect()))
 }
 
 /// The margin's column is in money, so it is brought to the others' scale before the ridge is added.
@@ -200,7 +200,8 @@ fn unfitted(problem: &Problem, degree: usize, seed: u64, job: Job) -> Result<Vec
 impl Chunk {
     /// Fills the records of a segment. With one right, only a path in the money faces a choice.
     fn simulate(&mut self, problem: &Problem, streams: Streams, segment: &[Regression], job: Job) -> Result<()> {
-        let (mut block, mut scratch) = (Block::new(&[problem], segment[segment.len() - 1].step), Scratch::new());
+        let (mut block, mut scratch) =
+            (Block::new(&[problem], segment[segment.len() - 1].step).keeping_growths(), Scratch::new());
         let floor = if problem.schedule.ladder.stopping { 0.0 } else { f64::NEG_INFINITY };
         self.records.iter_mut().for_each(Records::clear);
         for first in (0..self.paths.len()).step_by(LANES) {

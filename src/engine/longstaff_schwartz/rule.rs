@@ -9,6 +9,7 @@ use crate::numerics::polynomial::Monomials;
 use crate::numerics::products::combine_each;
 use crate::numerics::simd::{Row, Simd, vectorised};
 use crate::numerics::whitening::{LowerMap, ORIGIN, Points};
+use crate::runtime::{Job, PerThread};
 
 /// What a right is taken to be worth where nothing says that it should be used.
 const PRICELESS: f64 = 1e100;
@@ -82,32 +83,42 @@ impl Regression {
 }
 
 /// A regression for each step that has a right, in order.
-pub struct Polynomials(pub Vec<Regression>);
+pub struct Polynomials {
+    regressions: Vec<Regression>,
+    scratch: PerThread<Option<Box<Scratch>>>,
+}
 
 impl Polynomials {
+    pub fn new(regressions: Vec<Regression>, job: Job) -> Self {
+        Self { regressions, scratch: job.scratch() }
+    }
+
     pub fn never_exercise_early(&mut self) {
-        self.0.iter_mut().for_each(|regression| regression.weights.clear());
+        self.regressions.iter_mut().for_each(|regression| regression.weights.clear());
     }
 }
 
 impl Rule for Polynomials {
     fn course(&self, problem: &Problem, block: &Block, start: f64) -> Course {
-        let mut scratch = Scratch::new();
-        Course::follow(problem, block, start, |Question { step, growth, margin, band }, holds| {
-            let regression = &self.0[self.0.partition_point(|regression| regression.step < step)];
-            vectorised!(|simd| {
-                regression.locate(simd, block, growth, &mut scratch);
-                if band.holds_all() {
-                    return regression.holds(simd, growth, margin, holds, &mut scratch);
-                }
-                band.weigh(
-                    simd,
-                    problem.schedule.rung(step),
-                    &regression.weights,
-                    regression.basis(growth, margin, &mut scratch),
-                    holds,
-                );
-            });
+        self.scratch.with(|scratch| {
+            let scratch = scratch.get_or_insert_with(Scratch::new);
+            Course::follow(problem, block, start, |Question { step, growth, margin, band }, holds| {
+                let regression =
+                    &self.regressions[self.regressions.partition_point(|regression| regression.step < step)];
+                vectorised!(|simd| {
+                    regression.locate(simd, block, growth, scratch);
+                    if band.holds_all() {
+                        return regression.holds(simd, growth, margin, holds, scratch);
+                    }
+                    band.weigh(
+                        simd,
+                        problem.schedule.rung(step),
+                        &regression.weights,
+                        regression.basis(growth, margin, scratch),
+                        holds,
+                    );
+                });
+            })
         })
     }
 }
