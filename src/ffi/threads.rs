@@ -2,12 +2,13 @@
 
 use std::io;
 
+use super::affinity::{core, move_to};
 use super::float_state::as_library;
 use crate::runtime::{Launcher, Thread};
 
 type Body = Box<dyn FnOnce() + Send>;
 
-pub const LAUNCHER: Launcher = Launcher { launch, stack_overhead };
+pub const LAUNCHER: Launcher = Launcher { launch, stack_overhead, core, move_to };
 
 /// glibc takes the static thread-local data of the host and its libraries out of each thread's stack.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]

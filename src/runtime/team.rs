@@ -71,16 +71,45 @@ pub fn with_helpers<T: Send>(helpers: usize, work: impl FnOnce() -> T + Send) ->
         let _running = Busy::new(&running);
         scope.spawn_broadcast(|_, worker| {
             let rank = (worker.index() + worker.num_threads() - leader) % worker.num_threads();
-            let mut idle = 0;
-            while (1..=helpers).contains(&rank) && idle < PATIENCE && running.load(Acquire) > 0 {
-                if rayon::yield_now() == Some(rayon::Yield::Executed) {
-                    idle = 0;
-                } else {
-                    idle += 1;
-                    yield_now();
-                }
+            if (1..=helpers).contains(&rank) {
+                stand_by(&running);
             }
         });
         work()
     })
+}
+
+/// Runs `prepare` on every worker, and then `work` on this one. None sleeps in between, as it might wake on another's core.
+pub fn after_roll_call<T: Send>(prepare: impl Fn() + Sync, work: impl FnOnce() -> T + Send) -> T {
+    let (running, absent) = (AtomicUsize::new(0), AtomicUsize::new(rayon::current_num_threads() - 1));
+    let leader = rayon::current_thread_index();
+    prepare();
+    rayon::scope(|scope| {
+        let _running = Busy::new(&running);
+        scope.spawn_broadcast(|_, worker| {
+            if Some(worker.index()) != leader {
+                let arriving = Busy(&absent);
+                prepare();
+                drop(arriving);
+                stand_by(&running);
+            }
+        });
+        while absent.load(Acquire) > 0 {
+            yield_now();
+        }
+        work()
+    })
+}
+
+/// Takes on tasks while the leader is running, and they keep coming.
+fn stand_by(running: &AtomicUsize) {
+    let mut idle = 0;
+    while idle < PATIENCE && running.load(Acquire) > 0 {
+        if rayon::yield_now() == Some(rayon::Yield::Executed) {
+            idle = 0;
+        } else {
+            idle += 1;
+            yield_now();
+        }
+    }
 }

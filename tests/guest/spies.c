@@ -107,7 +107,10 @@ static void check_signal_mask(void) {
     }
 }
 
+static _Thread_local bool is_worker;
+
 static void *run_worker(void *argument) {
+    is_worker = true;
     struct start start = *(struct start *)argument;
     __libc_free(argument);
     check_signal_mask();
@@ -145,6 +148,23 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*
         workers.started++;
     }
     return error;
+}
+
+struct cores placement;
+
+int sched_getcpu(void) {
+    unsigned core;
+    if (placement.staged) {
+        return is_worker ? placement.of_workers : placement.of_hosts;
+    }
+    return syscall(SYS_getcpu, &core, NULL, NULL) == 0 ? (int)core : -1;
+}
+
+int sched_setaffinity(pid_t thread, size_t size, const cpu_set_t *mask) {
+    if (placement.staged && is_worker) {
+        placement.masks[placement.changes++ % 2] = *mask;
+    }
+    return (int)syscall(SYS_sched_setaffinity, thread, size, mask);
 }
 
 atomic_bool racing_clock;
