@@ -201,7 +201,7 @@ impl Chunk {
     /// Fills the records of a segment. With one right, only a path in the money faces a choice.
     fn simulate(&mut self, problem: &Problem, streams: Streams, segment: &[Regression], job: Job) -> Result<()> {
         let (mut block, mut scratch) =
-            (Block::new(&[problem], segment[segment.len() - 1].step).keeping_growths(), Scratch::new());
+            (Block::new(&[problem], segment[segment.len() - 1].step).keeping_growths(), Box::<Scratch>::default());
         let floor = if problem.schedule.ladder.stopping { 0.0 } else { f64::NEG_INFINITY };
         self.records.iter_mut().for_each(Records::clear);
         for first in (0..self.paths.len()).step_by(LANES) {
@@ -249,7 +249,7 @@ impl Chunk {
         columns: &mut Columns,
         job: Job,
     ) -> Result<()> {
-        let (records, mut scratch) = (&self.records[slot], Scratch::new());
+        let (records, mut scratch) = (&self.records[slot], Box::<Scratch>::default());
         let blocks = records.count().div_ceil(LANES);
         self.normal.reset(count + 1, count + 1 + values);
         for first in (0..blocks).step_by(BATCH_BLOCKS) {
@@ -279,7 +279,7 @@ impl Chunk {
 
     /// Takes the flows back over a step: the regression chooses, and each path earns what follows on it.
     fn choose(&mut self, problem: &Problem, slot: usize, regression: &Regression, job: Job) -> Result<()> {
-        let (step, mut scratch, mut parts) = (regression.step, Scratch::new(), Parts::default());
+        let (step, mut scratch, mut parts) = (regression.step, Box::<Scratch>::default(), Parts::default());
         let (rung, before) = (problem.schedule.rung(step), problem.schedule.rung(step - 1));
         let (mut holds, mut flows) = (vec![Row::ZERO; rung.knots.len()], vec![Row::ZERO; before.values]);
         let floor = if problem.schedule.ladder.optional { 0.0 } else { f64::MIN };

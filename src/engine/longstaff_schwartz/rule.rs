@@ -36,16 +36,16 @@ pub struct Scratch {
     basis: Columns,
 }
 
-impl Scratch {
-    pub fn new() -> Box<Self> {
-        Box::new(Self {
+impl Default for Scratch {
+    fn default() -> Self {
+        Self {
             history: History::default(),
             points: ORIGIN,
             white: ORIGIN,
             amounts: [Row::ZERO; 2],
             monomials: Vec::new(),
             basis: Columns::default(),
-        })
+        }
     }
 }
 
@@ -85,7 +85,7 @@ impl Regression {
 /// A regression for each step that has a right, in order.
 pub struct Polynomials {
     regressions: Vec<Regression>,
-    scratch: PerThread<Option<Box<Scratch>>>,
+    scratch: PerThread<Box<Scratch>>,
 }
 
 impl Polynomials {
@@ -101,7 +101,6 @@ impl Polynomials {
 impl Rule for Polynomials {
     fn course(&self, problem: &Problem, block: &Block, start: f64) -> Course {
         self.scratch.with(|scratch| {
-            let scratch = scratch.get_or_insert_with(Scratch::new);
             Course::follow(problem, block, start, |Question { step, growth, margin, band }, holds| {
                 let regression =
                     &self.regressions[self.regressions.partition_point(|regression| regression.step < step)];
