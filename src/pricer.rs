@@ -34,6 +34,7 @@ pub struct Pricer {
     seed: u64,
     predictors: usize,
     bound_paths: usize,
+    accuracy: Option<f64>,
     resources: Resources,
 }
 
@@ -60,7 +61,7 @@ impl Pricer {
     }
 
     fn new(method: Method) -> Self {
-        Self { method, seed: 0, predictors: 15, bound_paths: 0, resources: Resources::default() }
+        Self { method, seed: 0, predictors: 15, bound_paths: 0, accuracy: None, resources: Resources::default() }
     }
 
     /// Sets the most threads for a call: 0, the default, for all cores; 1 for the caller's alone.
@@ -85,6 +86,14 @@ impl Pricer {
     pub fn set_quadrature_nodes(&mut self, nodes: u32) -> Result<()> {
         let (engine, _) = self.gpr_ghq_settings("quadrature_nodes")?;
         engine.nodes = Some(check_count("quadrature_nodes", nodes.into(), 2..=MAX_NODES as u64)?);
+        Ok(())
+    }
+
+    /// Sets GPR-GHQ's aim for the price, as a share of it, from 1e-5 to 0.05. Every other aim scales with it.
+    /// The default is the model's: 0.001, or 0.003 under Heston and 0.02 under rough Bergomi.
+    pub fn set_accuracy(&mut self, share: f64) -> Result<()> {
+        self.gpr_ghq_settings("accuracy")?;
+        self.accuracy = Some(check("the accuracy's share", share, 1e-5..=0.05)?);
         Ok(())
     }
 
@@ -197,6 +206,7 @@ impl Pricer {
             bound_paths: self.bound_paths,
             tolerance,
             allowance: None,
+            accuracy: self.accuracy,
             greeks,
         }
     }

@@ -15,8 +15,10 @@ pub struct Allowances {
 }
 
 impl Allowances {
-    pub fn new(trade: &Trade) -> Self {
+    pub fn new(trade: &Trade, accuracy: Option<f64>) -> Self {
         let Accuracy { price, slopes, gamma, near_zero } = trade.model.accuracy();
+        let scale = accuracy.map_or(1.0, |share| share / price);
+        let [price, slopes, gamma, near_zero] = [price, slopes, gamma, near_zero].map(|aim| scale * aim);
         let (schedule, spot) = (&trade.schedule, trade.model.spot(0, &Bump::default()));
         let size = near_zero * schedule.size;
         Self {

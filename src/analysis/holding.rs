@@ -76,7 +76,8 @@ impl Holding {
         bounding: Option<Bounding>,
         job: Job<'a>,
     ) -> Result<Self> {
-        let (needs, allowances) = (Needs { task, trade, bounds: bounding.is_some(), job }, Allowances::new(trade));
+        let (needs, allowances) =
+            (Needs { task, trade, bounds: bounding.is_some(), job }, Allowances::new(trade, task.accuracy));
         let (mut holding, mut weight, mut refined) = (Self::WORTHLESS, 1.0, None::<Box<dyn Engine>>);
         let later = if task.greeks || bounding.is_some() { 0.7 } else { 0.0 };
         let mut rounds = job.part(1.0 - later).rounds();

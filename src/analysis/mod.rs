@@ -20,6 +20,7 @@ use crate::error::Result;
 use crate::model::{Bump, Model};
 use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
+use allowance::Allowances;
 use greeks::Greeks;
 use holding::{Bounding, Holding};
 use today::Decision;
@@ -35,6 +36,8 @@ pub(crate) struct Task<'a> {
     pub tolerance: Option<(f64, GprGhq)>,
     /// For the price, in place of the model's own.
     pub allowance: Option<Allowance>,
+    /// The price's aim as a share of it, in place of the model's own.
+    pub accuracy: Option<f64>,
     pub greeks: bool,
 }
 
@@ -48,7 +51,9 @@ impl Task<'_> {
 
 pub(crate) fn value(task: &Task, model: &Model, contract: &Contract, job: Job) -> Result<Valuation> {
     let trade = Trade::new(model, contract, task.predictors, job.memory_limit())?;
-    match task.tolerance {
+    let aim = Allowances::new(&trade, task.accuracy).price;
+    let unit = trade.payoffs(&Bump::default())?.unit;
+    let mut valuation = match task.tolerance {
         _ if trade.schedule.steps() == 0 => last_day(task, &trade),
         Some((half_width, start)) => tolerance::refine(task, start, half_width, trade, job),
         None => {
@@ -56,7 +61,11 @@ pub(crate) fn value(task: &Task, model: &Model, contract: &Contract, job: Job) -
             let holding = Holding::of(task, &trade, (task.bound_paths > 0).then_some(&bounding as Bounding), job)?;
             Valuation::new(&trade, &holding, task.engine.is_sampled())
         }
+    }?;
+    if let (Ok(error), false) = (valuation.error_of(Figure::Price), task.engine.is_sampled()) {
+        valuation.set(Figure::AimMet, f64::from(error <= unit * aim.of(valuation.get(Figure::Price)? / unit)));
     }
+    Ok(valuation)
 }
 
 /// Nothing is left but today's exercise, so every figure is exact.

@@ -56,6 +56,8 @@ pub enum Figure {
     VolumeToday,
     /// The spot at which a swing's most and least volume today are worth the same, with later values held.
     TriggerPrice,
+    /// 1 if the price's error is within its aim, and 0 if a cap on the work came first.
+    AimMet,
 }
 
 /// A run of numbers that a [`Valuation`] may hold.
@@ -72,7 +74,7 @@ pub enum Series {
 
 const GREEKS: [Figure; 5] = [Figure::Delta, Figure::Gamma, Figure::Vega, Figure::Rho, Figure::Theta];
 
-const FIGURES: usize = Figure::TriggerPrice as usize + 1;
+const FIGURES: usize = Figure::AimMet as usize + 1;
 
 impl Figure {
     /// What it takes for a valuation to hold this figure.
@@ -89,6 +91,7 @@ impl Figure {
             Self::Delta | Self::Gamma | Self::Vega | Self::Rho | Self::Theta => "a call for Greeks",
             Self::InSamplePrice => "Longstaff-Schwartz, and an exercise after today",
             Self::ToleranceMet => "a tolerance",
+            Self::AimMet => "GPR-GHQ",
             Self::DesignPoints => "GPR-GHQ, and an exercise after today",
         }
     }
@@ -243,7 +246,7 @@ impl Valuation {
         self.shortfall = shortfall;
     }
 
-    fn set(&mut self, figure: Figure, value: f64) {
+    pub(super) fn set(&mut self, figure: Figure, value: f64) {
         self.figures[figure as usize] = Some(value);
     }
 

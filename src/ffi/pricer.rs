@@ -72,6 +72,18 @@ pub unsafe extern "C" fn mavopt_pricer_set_seed(pricer: *mut mavopt_pricer, seed
     }
 }
 
+/// GPR-GHQ: sets the price's aim, as a share of the price, from 1e-5 to 0.05. The default is the model's: 0.001, or
+/// 0.003 under Heston and 0.02 under rough Bergomi. The aims of the Greeks, and those near zero, scale with it.
+///
+/// The engine refines until the price's error is within its aim, and the price stays smooth in the market. If a cap on
+/// the work comes first, MAVOPT_FIGURE_AIM_MET is 0. If the caller set no size, and the error is then still above a tenth
+/// of what the choices are worth, the call gives MAVOPT_ERROR_NUMERICAL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mavopt_pricer_set_accuracy(pricer: *mut mavopt_pricer, share: f64) -> mavopt_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe { update("pricer", pricer, |pricer| pricer.0.set_accuracy(share)) }
+}
+
 /// GPR-GHQ: sets the design points, the paper's P, from 8 to 65536. By default they follow from the problem.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mavopt_pricer_set_design_points(pricer: *mut mavopt_pricer, points: u32) -> mavopt_status {

@@ -69,6 +69,9 @@ pub const MAVOPT_FIGURE_VOLUME_TODAY: i32 = 19;
 /// its least and most feasible volumes, in today's market and in money of its payment time. With the spot above it,
 /// the most is better than the least.
 pub const MAVOPT_FIGURE_TRIGGER_PRICE: i32 = 20;
+/// GPR-GHQ: 1 if the price's error is within its aim, and 0 if a cap on the work or the memory limit came first. See
+/// mavopt_pricer_set_accuracy.
+pub const MAVOPT_FIGURE_AIM_MET: i32 = 21;
 
 fn figure_from(number: i32) -> Result<Figure> {
     Ok(match number {
@@ -93,9 +96,10 @@ fn figure_from(number: i32) -> Result<Figure> {
         MAVOPT_FIGURE_INTRINSIC_VALUE => Figure::IntrinsicValue,
         MAVOPT_FIGURE_VOLUME_TODAY => Figure::VolumeToday,
         MAVOPT_FIGURE_TRIGGER_PRICE => Figure::TriggerPrice,
+        MAVOPT_FIGURE_AIM_MET => Figure::AimMet,
         _ => fail!(
             InvalidArgument,
-            "figure is {number}; it must be a MAVOPT_FIGURE_ value, from 0 to {MAVOPT_FIGURE_TRIGGER_PRICE}"
+            "figure is {number}; it must be a MAVOPT_FIGURE_ value, from 0 to {MAVOPT_FIGURE_AIM_MET}"
         ),
     })
 }
