@@ -17,14 +17,17 @@
 mod analysis;
 mod calibration;
 mod contract;
+mod control;
 mod engine;
 mod error;
 mod ffi;
+mod limits;
 mod market;
 mod model;
 mod numerics;
 mod pricer;
 mod runtime;
+mod simulation;
 
 pub use analysis::{Figure, Series, Valuation};
 pub use calibration::{Calibration, Fit, FittedParameter, Parameter, Standing};

@@ -205,7 +205,7 @@ impl Pricer {
             predictors: self.predictors,
             bound_paths: self.bound_paths,
             tolerance,
-            allowance: None,
+            target: None,
             accuracy: self.accuracy,
             greeks,
         }

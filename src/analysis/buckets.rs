@@ -1,10 +1,10 @@
 //! Risk by bucket: the price's slope in each of the model's numbered inputs.
 
-use crate::contract::Schedule;
-use crate::engine::{Slopes, Trade};
+use crate::control::{Schedule, Trade};
 use crate::error::Result;
 use crate::model::{Bump, Model};
 use crate::runtime::Job;
+use crate::simulation::Sensitivities;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Bucket {
@@ -81,7 +81,13 @@ fn pillars_in_use(model: &Model, schedule: &Schedule, asset: usize) -> Vec<usize
 
 /// Fills in the pillars among the slopes in [`Bucket::all`]. An asset's delta is known better than the sum of its pillars'
 /// deltas, so they share out what they miss of it.
-pub fn write_pillar_deltas(trade: &Trade, swept: &Slopes, delta: f64, slopes: &mut [f64], job: Job) -> Result<()> {
+pub fn write_pillar_deltas(
+    trade: &Trade,
+    swept: &Sensitivities,
+    delta: f64,
+    slopes: &mut [f64],
+    job: Job,
+) -> Result<()> {
     const SIZE: f64 = 1e-6;
     let (buckets, none) = (Bucket::all(trade), Bump::default());
     let base = swept.value(&trade.payoffs(&none)?);

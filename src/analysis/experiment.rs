@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
-use crate::engine::{Allowance, Contrast, Fitted, Problem, Trade};
+use crate::control::{ControlProblem, Trade};
+use crate::engine::Fitted;
 use crate::error::Result;
 use crate::model::Bump;
 use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
+use crate::simulation::{Contrast, ErrorTarget};
 
 /// Weights on the bumped problems. The problem itself is number 0.
 pub type Terms = Vec<(usize, f64)>;
@@ -63,9 +65,9 @@ impl Experiment {
     }
 
     /// The place of the answer among those of [`Self::run`].
-    pub fn ask(&mut self, mut terms: Terms, allowance: Allowance) -> usize {
+    pub fn ask(&mut self, mut terms: Terms, target: ErrorTarget) -> usize {
         terms.retain(|&(problem, weight)| problem == 0 || weight != 0.0);
-        self.contrasts.push(Contrast { terms, allowance });
+        self.contrasts.push(Contrast { terms, target });
         self.contrasts.len() - 1
     }
 
@@ -78,10 +80,10 @@ impl Experiment {
                 |problem: usize| members.iter().position(|&member| member == problem).map_or(0, |place| place + 1);
             let renumbered = |contrast: &Contrast| Contrast {
                 terms: contrast.terms.iter().map(|&(problem, weight)| (place(problem), weight)).collect(),
-                allowance: contrast.allowance,
+                target: contrast.target,
             };
             let contrasts: Vec<Contrast> = self.contrasts[contrasts.clone()].iter().map(renumbered).collect();
-            let problems: Vec<&Problem> = std::iter::once(bench.problem).chain(&nearby).collect();
+            let problems: Vec<&ControlProblem> = std::iter::once(bench.problem).chain(&nearby).collect();
             found.extend(bench.fitted.compare(
                 &problems,
                 bench.start,
@@ -124,9 +126,9 @@ impl Experiment {
 #[derive(Clone, Copy)]
 pub struct Bench<'a> {
     pub trade: &'a Trade<'a>,
-    pub problem: &'a Problem<'a>,
+    pub problem: &'a ControlProblem<'a>,
     pub fitted: &'a dyn Fitted,
-    /// The level that today's choice leads to.
+    /// The volume that today's choice leads to.
     pub start: f64,
     /// The most nearby problems that memory allows together.
     pub batch: usize,

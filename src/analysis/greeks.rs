@@ -1,13 +1,15 @@
 //! Greeks as contrasts between nearby problems, which each engine values from the fit that it already has.
 
-use super::allowance::Allowances;
+use super::aims::Aims;
 use super::buckets::{Bucket, write_pillar_deltas};
 use super::experiment::{Bench, Curvature, Experiment, Step, Terms};
-use crate::engine::{Allowance, Bend, Engine, Fitted, Problem, Request, Slopes, Trade, UnderRule};
+use crate::control::{ControlProblem, Trade};
+use crate::engine::{Bend, Engine, Fitted, Request};
 use crate::error::Result;
 use crate::model::Bump;
 use crate::numerics::statistics::{Estimate, ramp};
 use crate::runtime::Job;
+use crate::simulation::{ErrorTarget, FixedPolicy, Sensitivities};
 
 /// The nearby problems behind any one Greek, and behind all five, at most.
 const ONE_GREEK: usize = 6;
@@ -15,7 +17,7 @@ const MAIN_BATCH: usize = 12;
 /// The most nearby problems that are compared together.
 const MAX_BATCH: usize = 40;
 
-/// So few pillars add little to the five Greeks, even with many levels.
+/// So few pillars add little to the five Greeks, even with many volumes.
 const FEW_PILLARS: usize = 4;
 
 /// The experiments: on the problem's own fit, and on that of a problem a little way off.
@@ -31,7 +33,7 @@ const ONE_SIDED: f64 = 2e-4;
 /// Correlations whose least eigenvalue is below this are shrunk by as much before they are bumped.
 const LEAST_INDEPENDENCE: f64 = 0.004;
 
-/// See [`Process::stickiness`](crate::model::Process::stickiness).
+/// See [`Process::variance_dispersion`](crate::model::Process::variance dispersion).
 const STICKY: f64 = 2.0;
 
 /// Delta, gamma, vega, rho and theta, and the slope in each of [`Bucket::all`].
@@ -45,7 +47,7 @@ pub struct Greeks {
 struct Steps {
     /// The move of the spot's logarithm over which the value bends.
     bend: f64,
-    /// The same for a shock to today's level.
+    /// The same for a shock to today's volume.
     shock_bend: f64,
     /// For a first derivative in the spot or a pillar.
     narrow: f64,
@@ -63,12 +65,13 @@ struct Steps {
 }
 
 impl Steps {
-    fn new(trade: &Trade, problem: &Problem, fitted: &dyn Fitted) -> Self {
-        let (times, last, stickiness) = (&problem.schedule.times, problem.steps(), problem.process.stickiness());
+    fn new(trade: &Trade, problem: &ControlProblem, fitted: &dyn Fitted) -> Self {
+        let (times, last, variance_dispersion) =
+            (&problem.schedule.times, problem.steps(), problem.process.variance_dispersion());
         let next = problem.forecast.variance(0, problem.exercise_steps().next().unwrap_or(last)).sqrt();
         let Bend { spot, shock, step } = fitted.bend().unwrap_or(Bend { spot: next, shock: next, step: 0.75 });
         // Without volatility a value is piecewise linear, and any small bump will do.
-        let within = |width: f64, most: f64| match width / (1.0 + stickiness.min(100.0)).sqrt() {
+        let within = |width: f64, most: f64| match width / (1.0 + variance_dispersion.min(100.0)).sqrt() {
             ..1e-9 => 1e-3,
             width => width.clamp(1e-5, most),
         };
@@ -90,7 +93,7 @@ impl Steps {
             rewind: Step::Forward((1e-4 * first).max(1e-7 * times[last])),
         };
         // Over a wider bump, paths that stick together again cut off the heavy tails of their derivatives.
-        if stickiness > STICKY && step > 0.1 {
+        if variance_dispersion > STICKY && step > 0.1 {
             (steps.spot, steps.closeness) = (Step::Central(0.2 * bend), 0.0);
             if trade.model.least_volatility() > Some(0.05 * volatility) {
                 steps.volatility = Step::Central(0.05 * volatility);
@@ -103,9 +106,9 @@ impl Steps {
     }
 }
 
-/// The fewest nearby problems that are compared together. With many levels of volume, each takes much memory.
+/// The fewest nearby problems that are compared together. With many volumes of volume, each takes much memory.
 pub fn least_batch(trade: &Trade) -> usize {
-    if trade.schedule.ladder.has_many_knots() { ONE_GREEK } else { MAIN_BATCH }
+    if trade.schedule.grid.has_many_knots() { ONE_GREEK } else { MAIN_BATCH }
 }
 
 /// The most nearby problems that are worth comparing together.
@@ -121,12 +124,12 @@ struct Answer {
 }
 
 impl Answer {
-    fn ask(experiment: &mut Experiment, mut terms: Terms, curvature: Option<Curvature>, allowance: Allowance) -> Self {
+    fn ask(experiment: &mut Experiment, mut terms: Terms, curvature: Option<Curvature>, target: ErrorTarget) -> Self {
         let curvature = curvature.map(|curvature| {
             terms.extend(&curvature.terms);
-            [curvature.terms, curvature.doubt].map(|terms| experiment.ask(terms, Allowance::ANY))
+            [curvature.terms, curvature.doubt].map(|terms| experiment.ask(terms, ErrorTarget::ANY))
         });
-        Self { value: experiment.ask(terms, allowance), curvature }
+        Self { value: experiment.ask(terms, target), curvature }
     }
 
     fn read(&self, found: &[Estimate], steps: &Steps) -> Estimate {
@@ -135,7 +138,7 @@ impl Answer {
         let least = 0.012 * (steps.wide / steps.bend) * found[curvature].mean;
         // Where three points are far from five, five are far from the truth.
         let share = TRUNCATION + ramp((found[doubt].mean / found[curvature].mean).abs(), 0.2, 1.0);
-        found[self.value].widened(share * found[doubt].mean).widened(least)
+        found[self.value].with_added_error(share * found[doubt].mean).with_added_error(least)
     }
 }
 
@@ -147,22 +150,22 @@ pub struct Setting<'a> {
     pub hold: Estimate,
     pub loss: f64,
     pub request: Request,
-    pub allowances: &'a Allowances,
+    pub targets: &'a Aims,
     /// The slopes of the rule's own volumes, if those have been found.
-    pub volumes: Option<&'a Slopes>,
+    pub volumes: Option<&'a Sensitivities>,
 }
 
 impl Setting<'_> {
     /// With today's volume held fixed.
     pub fn greeks(&self, job: Job) -> Result<Greeks> {
-        let (Self { engine, allowances, .. }, Bench { trade, problem, fitted, start, .. }) = (self, self.bench);
+        let (Self { engine, targets, .. }, Bench { trade, problem, fitted, start, .. }) = (self, self.bench);
         let certain = Greeks::of_certain(trade, start)?;
-        if trade.schedule.rung(0).values == 0 {
+        if trade.schedule.slice(0).values == 0 {
             return Ok(certain);
         }
         let (spot, none, steps) = (problem.spot, Bump::default(), Steps::new(trade, problem, fitted));
         let (proportional, buckets) = (problem.is_homogeneous_after(0), Bucket::all(trade));
-        let beside = |allowance: Allowance, greek: usize| allowance.beside(certain.main[greek].mean);
+        let beside = |target: ErrorTarget, greek: usize| target.beside(certain.main[greek].mean);
 
         // Where a step has no volatility, the paths do not show what the holder would do with some: at zero volatility,
         // all exercises may even be worth the same. Nor can a correlation at its limit be moved. So the slopes in those
@@ -178,19 +181,19 @@ impl Setting<'_> {
         let mut experiments: [Experiment; 2] = Default::default();
         let (off_centre, experiment) = (if centre.moves_dynamics() { ASIDE } else { HERE }, &mut experiments[HERE]);
         let rho = experiment.slope(|rate| Bump { rate, ..none }, steps.rate, 1.0);
-        let rho = experiment.ask(rho, beside(allowances.slope, 3));
+        let rho = experiment.ask(rho, beside(targets.slope, 3));
         let of_spot = (!proportional && !engine.is_sampled())
             .then(|| experiment.curvature(|spot| Bump { spot, ..none }, steps.wide, spot.powi(-2)));
         let delta =
-            (!proportional).then(|| self.ask_delta(experiment, &steps, of_spot.as_ref(), beside(allowances.delta, 0)));
-        let gamma = of_spot.map(|curvature| Answer::ask(experiment, Terms::new(), Some(curvature), allowances.gamma));
+            (!proportional).then(|| self.ask_delta(experiment, &steps, of_spot.as_ref(), beside(targets.delta, 0)));
+        let gamma = of_spot.map(|curvature| Answer::ask(experiment, Terms::new(), Some(curvature), targets.gamma));
         let theta =
-            self.ask_theta(experiment, &steps, beside(allowances.theta(self.hold.mean + problem.certain(start)), 4));
+            self.ask_theta(experiment, &steps, beside(targets.theta(self.hold.mean + problem.certain(start)), 4));
         let step = if volatility > 0.0 { Step::Forward(0.03 * volatility) } else { steps.volatility };
         let vega = experiments[off_centre].slope(|size| Bump { volatility: volatility + size, ..centre }, step, 1.0);
         // Exercises that are nearly tied make its noise heavy-tailed there, so it gets more paths.
-        let (Allowance { share, least, .. }, care) = (allowances.slope, if volatility > 0.0 { 0.2 } else { 1.0 });
-        let vega = (off_centre, experiments[off_centre].ask(vega, Allowance::new(care * share, care * least)));
+        let (ErrorTarget { share, least, .. }, care) = (targets.slope, if volatility > 0.0 { 0.2 } else { 1.0 });
+        let vega = (off_centre, experiments[off_centre].ask(vega, ErrorTarget::new(care * share, care * least)));
         let ask = |(bucket, &certain): (&Bucket, &f64)| {
             let (which, centre, step) = match bucket {
                 Bucket::Factor(_) => (off_centre, centre, step),
@@ -200,18 +203,18 @@ impl Setting<'_> {
             };
             let scale = bucket.scale(trade.model);
             let terms = experiments[which].slope(|size| bucket.bump(size, centre), step, scale.recip());
-            Some((which, experiments[which].ask(terms, allowances.bucket(*bucket, scale).beside(certain))))
+            Some((which, experiments[which].ask(terms, targets.bucket(*bucket, scale).beside(certain))))
         };
         let answers: Vec<_> = buckets.iter().zip(&certain.buckets).map(ask).collect();
         let found = experiments[HERE].run(&self.bench, pass)?;
         let apart = if off_centre == ASIDE { self.run_around(&centre, &experiments[ASIDE], pass)? } else { Vec::new() };
         let read = |(which, place): (usize, usize)| match which {
-            ASIDE => apart[place].widened(0.01 * apart[place].mean),
+            ASIDE => apart[place].with_added_error(0.01 * apart[place].mean),
             _ => found[place],
         };
 
         let delta = delta.map_or(self.hold.scaled(spot.recip()), |[delta, doubt]| {
-            found[delta].widened(0.5 * TRUNCATION * found[doubt].mean)
+            found[delta].with_added_error(0.5 * TRUNCATION * found[doubt].mean)
         });
         let gamma = match gamma {
             Some(gamma) => gamma.read(&found, &steps),
@@ -224,9 +227,9 @@ impl Setting<'_> {
             write_pillar_deltas(trade, &swept, delta.mean, &mut slopes, job)?;
         }
         let mut main = [delta, gamma, read(vega), found[rho], theta.read(&found, &steps)];
-        for (index, bias) in self.rule_errors(found[rho].mean, &steps).into_iter().enumerate() {
+        for (index, bias) in self.policy_errors(found[rho].mean, &steps).into_iter().enumerate() {
             let one_sided = if index == 0 && proportional { 0.0 } else { ONE_SIDED * main[index].mean };
-            main[index] = main[index].widened(bias).widened(one_sided);
+            main[index] = main[index].with_added_error(bias).with_added_error(one_sided);
             main[index].mean += certain.main[index].mean;
         }
         Ok(Greeks {
@@ -236,18 +239,18 @@ impl Setting<'_> {
     }
 
     /// The slopes that give all pillar deltas, unless each is to have a nearby problem.
-    fn sweep(&self, pillars: usize, job: Job) -> Result<Option<Slopes>> {
+    fn sweep(&self, pillars: usize, job: Job) -> Result<Option<Sensitivities>> {
         let Bench { problem, fitted, start, .. } = self.bench;
-        if self.engine.is_sampled() || !problem.schedule.ladder.has_many_knots() {
+        if self.engine.is_sampled() || !problem.schedule.grid.has_many_knots() {
             return fitted.slopes(problem, start, job);
         }
         if pillars <= FEW_PILLARS {
             return Ok(None);
         }
-        // With many levels a nearby problem is dear to fit, and a pillar's delta is little more than its expected volume.
+        // With many volumes a nearby problem is dear to fit, and a pillar's delta is little more than its expected volume.
         match self.volumes {
             Some(volumes) => job.advance(1.0).map(|()| Some(volumes.clone())),
-            None => UnderRule::new(fitted.rule(), self.request.seed).slopes(problem, start, job).map(Some),
+            None => FixedPolicy::new(fitted.rule(), self.request.seed).slopes(problem, start, job).map(Some),
         }
     }
 
@@ -257,7 +260,7 @@ impl Setting<'_> {
         experiment: &mut Experiment,
         steps: &Steps,
         curvature: Option<&Curvature>,
-        allowance: Allowance,
+        target: ErrorTarget,
     ) -> [usize; 2] {
         let (spot, share) = (self.bench.problem.spot, curvature.map_or(0.0, |_| steps.closeness));
         let [mut terms, doubt] = curvature.map_or([vec![(0, 0.0)], vec![(0, 0.0)]], |curvature| {
@@ -269,37 +272,37 @@ impl Setting<'_> {
         if share < 1.0 {
             terms.extend(experiment.slope(|spot| Bump { spot, ..Bump::default() }, steps.spot, (1.0 - share) / spot));
         }
-        [experiment.ask(terms, allowance), experiment.ask(doubt, Allowance::ANY)]
+        [experiment.ask(terms, target), experiment.ask(doubt, ErrorTarget::ANY)]
     }
 
     /// An earlier valuation instant moves the curves, and adds a little variance before the first fixing. Where that
     /// variance is one Gaussian shock to the forwards, its effect is half their second derivative in it. That has far
     /// less noise than stretching the paths' first steps, which the other models need.
-    fn ask_theta(&self, experiment: &mut Experiment, steps: &Steps, allowance: Allowance) -> Answer {
+    fn ask_theta(&self, experiment: &mut Experiment, steps: &Steps, target: ErrorTarget) -> Answer {
         let (none, Bench { trade, problem, .. }) = (Bump::default(), self.bench);
         let Some(variance) =
             trade.model.opening_variance().filter(|_| !self.engine.is_sampled() && problem.shape.drivers == 1)
         else {
             let terms = experiment.slope(|rewind| Bump { rewind, stretch: true, ..none }, steps.rewind, -1.0);
-            return Answer::ask(experiment, terms, None, allowance);
+            return Answer::ask(experiment, terms, None, target);
         };
         // A value in proportion to the forwards gains nothing from a shock that moves them all alike.
         let linear = problem.process.is_proportional() && problem.is_homogeneous_after(0);
         let variance = if linear { 0.0 } else { variance };
         // The curves alone are nearly straight in time. A wider bump keeps a rare misplaced kink from ruling the mean.
-        let pace = 1.0 + variance + (problem.process.fading(0) / problem.schedule.times[1]).abs();
+        let pace = 1.0 + variance + (problem.process.log_decay(0) / problem.schedule.times[1]).abs();
         let rewind = Step::Forward((2e-4 / pace).min(0.01 * problem.schedule.times[problem.steps()]));
         let terms =
             experiment.slope(|rewind| Bump { rewind, convexity: 0.5 * variance * rewind, ..none }, rewind, -1.0);
         let curvature = (variance > 0.0)
             .then(|| experiment.curvature(|shock| Bump { shock, ..none }, steps.wide_shock, -0.5 * variance));
-        Answer::ask(experiment, terms, curvature, allowance)
+        Answer::ask(experiment, terms, curvature, target)
     }
 
     /// An experiment around another problem, with a fit of its own.
     fn run_around(&self, centre: &Bump, experiment: &Experiment, job: Job) -> Result<Vec<Estimate>> {
         let moved = self.bench.trade.bumped(self.bench.problem, centre, job)?;
-        let request = Request { allowance: Allowance::ANY, bounds: false, can_refine: false, ..self.request };
+        let request = Request { target: ErrorTarget::ANY, bounds: false, can_refine: false, ..self.request };
         let solution = self.engine.solve(&moved, request, job.part(0.5))?;
         experiment.run(&Bench { problem: &moved, fitted: &*solution.fitted, ..self.bench }, job.part(0.5))
     }
@@ -312,17 +315,17 @@ impl Setting<'_> {
             let mut experiment = Experiment::default();
             let terms =
                 experiment.slope(|size| Bump { spot: centre + size, ..Bump::default() }, steps.spot, spot.recip());
-            experiment.ask(terms, Allowance::ANY);
+            experiment.ask(terms, ErrorTarget::ANY);
             Ok(self.run_around(&Bump { spot: centre, ..Bump::default() }, &experiment, job)?[0])
         };
         let (up, down) = (delta_at(far)?, delta_at(-far)?);
         let change = Estimate { mean: up.mean - down.mean, error: libm::hypot(up.error, down.error) };
         let uneven = up.mean + down.mean - 2.0 * delta.mean;
-        Ok(change.widened(0.5 * uneven).widened(0.02 * change.mean).scaled(0.5 / (far * spot)))
+        Ok(change.with_added_error(0.5 * uneven).with_added_error(0.02 * change.mean).scaled(0.5 / (far * spot)))
     }
 
     /// What an imperfect rule does to each Greek: its loss, over the move of the input that changes the loss by as much.
-    fn rule_errors(&self, rho: f64, steps: &Steps) -> [f64; 5] {
+    fn policy_errors(&self, rho: f64, steps: &Steps) -> [f64; 5] {
         let (problem, loss) = (self.bench.problem, self.loss);
         let (spot, life) = (problem.spot, problem.schedule.times[problem.steps()]);
         // A rule that does not follow the market errs to first order, and so by the root of its loss.
@@ -346,15 +349,15 @@ impl Setting<'_> {
 }
 
 impl Greeks {
-    /// Those of the part of the value that needs no model, if today's choice leads to this level.
-    pub fn of_certain(trade: &Trade, level: f64) -> Result<Self> {
+    /// Those of the part of the value that needs no model, if today's choice leads to this volume.
+    pub fn of_certain(trade: &Trade, volume: f64) -> Result<Self> {
         let (schedule, none, buckets) = (&trade.schedule, Bump::default(), Bucket::all(trade));
-        let fined = !schedule.rung(0).penalties.is_empty();
-        if level == 0.0 && !fined && schedule.choices.iter().all(|choice| choice.base == 0.0) {
+        let fined = !schedule.slice(0).penalties.is_empty();
+        if volume == 0.0 && !fined && schedule.choices.iter().all(|choice| choice.base == 0.0) {
             return Ok(Self { main: [Estimate::exact(0.0); 5], buckets: vec![0.0; buckets.len()] });
         }
         let slope = |bump: &dyn Fn(f64) -> Bump, size: f64| {
-            Ok((trade.payoffs(&bump(size))?.certain(level) - trade.payoffs(&bump(-size))?.certain(level))
+            Ok((trade.payoffs(&bump(size))?.certain(volume) - trade.payoffs(&bump(-size))?.certain(volume))
                 / (2.0 * size))
         };
         // But for a fine, it is linear in the spot.

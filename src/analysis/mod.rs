@@ -1,29 +1,31 @@
 //! Prices, bounds, Greeks and books: written once, over any engine.
 
-mod allowance;
+mod aims;
 mod book;
 mod buckets;
+mod estimate;
 mod experiment;
 mod greeks;
-mod holding;
 mod today;
 mod tolerance;
 mod valuation;
 
-pub(crate) use book::value_book;
-pub use valuation::{Figure, Series, Valuation};
-
 use crate::contract::Contract;
+use crate::control::Trade;
+use crate::engine::Engine;
 use crate::engine::gpr_ghq::GprGhq;
-use crate::engine::{Allowance, Bounds, Engine, Sampler, Trade};
 use crate::error::Result;
 use crate::model::{Bump, Model};
 use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
-use allowance::Allowances;
+use crate::simulation::{Bounds, ErrorTarget, Sampler};
+use aims::Aims;
+use estimate::{Bounding, Holding};
 use greeks::Greeks;
-use holding::{Bounding, Holding};
 use today::Decision;
+
+pub(crate) use book::value_book;
+pub use valuation::{Figure, Series, Valuation};
 
 /// What to compute, and how.
 #[derive(Clone, Copy)]
@@ -35,7 +37,7 @@ pub(crate) struct Task<'a> {
     /// The half-width to reach, and the settings to start from.
     pub tolerance: Option<(f64, GprGhq)>,
     /// For the price, in place of the model's own.
-    pub allowance: Option<Allowance>,
+    pub target: Option<ErrorTarget>,
     /// The price's aim as a share of it, in place of the model's own.
     pub accuracy: Option<f64>,
     pub greeks: bool,
@@ -51,7 +53,7 @@ impl Task<'_> {
 
 pub(crate) fn value(task: &Task, model: &Model, contract: &Contract, job: Job) -> Result<Valuation> {
     let trade = Trade::new(model, contract, task.predictors, job.memory_limit())?;
-    let aim = Allowances::new(&trade, task.accuracy).price;
+    let aim = Aims::new(&trade, task.accuracy).price;
     let unit = trade.payoffs(&Bump::default())?.unit;
     let mut valuation = match task.tolerance {
         _ if trade.schedule.steps() == 0 => last_day(task, &trade),
@@ -71,13 +73,14 @@ pub(crate) fn value(task: &Task, model: &Model, contract: &Contract, job: Job) -
 /// Nothing is left but today's exercise, so every figure is exact.
 fn last_day(task: &Task, trade: &Trade) -> Result<Valuation> {
     let (payoffs, tolerant) = (trade.payoffs(&Bump::default())?, task.tolerance.is_some());
-    let Decision { level, ends, .. } = Decision::new(&payoffs, &[0.0, 1.0].map(|level| (level, Estimate::exact(0.0))));
-    let value = Estimate::exact(payoffs.certain(level));
+    let Decision { volume, ends, .. } =
+        Decision::new(&payoffs, &[0.0, 1.0].map(|volume| (volume, Estimate::exact(0.0))));
+    let value = Estimate::exact(payoffs.certain(volume));
     let holding = Holding {
         value,
-        level,
+        volume,
         ends,
-        greeks: task.greeks.then(|| Greeks::of_certain(trade, level)).transpose()?,
+        greeks: task.greeks.then(|| Greeks::of_certain(trade, volume)).transpose()?,
         bounds: (task.bound_paths > 0 || tolerant).then_some(Bounds { lower: value, upper: Some(value), paths: 0 }),
         ..Holding::WORTHLESS
     };

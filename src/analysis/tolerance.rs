@@ -3,15 +3,17 @@
 //! The half-width is half the gap between the bounds, which only a better fit narrows, plus sampling noise, which more
 //! paths narrow, plus the bias of time steps, which shorter ones narrow.
 
-use super::holding::Holding;
-use super::{Figure, Task, Valuation};
+use super::Task;
+use super::estimate::Holding;
+use super::valuation::{Figure, Valuation};
+use crate::control::Trade;
 use crate::engine::gpr_ghq::GprGhq;
-use crate::engine::{Allowance, Bounds, Sampler, Trade, UNSEEN_PATH};
 use crate::error::{Error, ErrorKind, Result, Short};
 use crate::model::Bump;
 use crate::numerics::simd::LANES;
 use crate::numerics::statistics::{Estimate, Z_99};
 use crate::runtime::Job;
+use crate::simulation::{Bounds, ErrorTarget, Sampler, UNSEEN_PATH};
 
 /// Enough for the standard errors themselves to be trusted.
 const FIRST_PATHS: usize = 2048;
@@ -58,7 +60,7 @@ pub fn refine(task: &Task, mut engine: GprGhq, tolerance: f64, mut trade: Trade,
     let mut part = job.part(if task.greeks { 0.5 } else { 1.0 });
     // The engine's own price only serves to measure the steps' bias.
     let least = 0.5 * tolerance / trade.payoffs(&Bump::default())?.unit;
-    let allowance = Some(if trade.stands_for_continuous_time() { Allowance::new(0.0, least) } else { Allowance::ANY });
+    let target = Some(if trade.stands_for_continuous_time() { ErrorTarget::new(0.0, least) } else { ErrorTarget::ANY });
     let limit = loop {
         engine.design_points = Some(points);
         let last = points >= MAX_DESIGN_POINTS;
@@ -68,7 +70,7 @@ pub fn refine(task: &Task, mut engine: GprGhq, tolerance: f64, mut trade: Trade,
         let bounding = |sampler: &mut Sampler, holding: &Holding, job: Job| {
             add_paths(sampler, &trade, holding, paths.clone(), tolerance, job)
         };
-        let task = Task { engine: &engine, greeks: false, allowance, ..*task };
+        let task = Task { engine: &engine, greeks: false, target, ..*task };
         let round = match Holding::of(&task, &trade, Some(&bounding), part) {
             Err(error) if error.kind() == ErrorKind::Limit && best.is_some() => break Some(error.message().to_owned()),
             outcome => Round::new(&trade, outcome?)?,
@@ -140,9 +142,9 @@ fn add_paths(
 /// The hold value becomes the middle of its interval, so that the price is within the half-width of the truth.
 fn centre(holding: &mut Holding) {
     let Some(Bounds { lower, upper: Some(upper), .. }) = holding.bounds else { return };
-    let [low, high] = [lower, upper].map(|bound| bound.widened(holding.correction.error).error);
+    let [low, high] = [lower, upper].map(|bound| bound.with_added_error(holding.correction.error).error);
     let mean = 0.5 * (lower.mean + upper.mean + Z_99 * (high - low));
     holding.value = Estimate { mean, error: 0.5 * (lower.error + upper.error) };
     // The truth is usually nearer the lower bound.
-    holding.rule_error = Some(0.4 * (upper.mean - lower.mean).abs());
+    holding.policy_error = Some(0.4 * (upper.mean - lower.mean).abs());
 }

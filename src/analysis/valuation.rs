@@ -1,14 +1,15 @@
 //! The figures of one trade.
 
 use super::buckets::Risks;
+use super::estimate::Holding;
 use super::greeks::Greeks;
-use super::holding::Holding;
-use super::today::{closing_value, is_as_good, level_of_nothing};
-use crate::engine::{Bounds, Payoffs, Trade};
+use super::today::{closing_value, is_as_good, volume_of_nothing};
+use crate::control::{Payoffs, Trade};
 use crate::error::{Error, Result, fail};
 use crate::model::Bump;
 use crate::numerics::simd::larger;
 use crate::numerics::statistics::{Estimate, Z_99};
+use crate::simulation::Bounds;
 
 /// A figure that a [`Valuation`] may hold. `include/mavopt.h` defines each in full.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -199,7 +200,7 @@ impl Valuation {
     pub(super) fn new(trade: &Trade, holding: &Holding, sampled: bool) -> Result<Self> {
         let mut valuation = Self { figures: [None; _], errors: [None; _], risks: None, volumes: None, shortfall: None };
         let (payoffs, held) = (&trade.payoffs(&Bump::default())?, holding.whole());
-        let (today, rung) = (Today::new(payoffs), trade.schedule.rung(0));
+        let (today, slice) = (Today::new(payoffs), trade.schedule.slice(0));
         valuation.set_estimate(Figure::Price, today.or(held));
         valuation.set(Figure::IntrinsicValue, payoffs.intrinsic());
         valuation.figures[Figure::StandardError as usize] = sampled.then(|| today.or(holding.value).error);
@@ -209,7 +210,7 @@ impl Valuation {
 
         let closes = today.closing.is_some_and(|closing| {
             let nearer_zero =
-                (rung.high - level_of_nothing(payoffs)).abs() < (holding.level - level_of_nothing(payoffs)).abs();
+                (slice.high - volume_of_nothing(payoffs)).abs() < (holding.volume - volume_of_nothing(payoffs)).abs();
             if nearer_zero { is_as_good(payoffs, closing, held.mean) } else { closing > held.mean }
         });
         let [least, most] = holding.ends.map(|added| Estimate { mean: held.mean + added, ..held });
@@ -220,14 +221,14 @@ impl Valuation {
         }
         if let Some(greeks) = &holding.greeks {
             let Greeks { main, buckets } = match today.closing {
-                Some(closing) => weigh(closing, held, closes, greeks, &Greeks::of_certain(trade, rung.high)?),
+                Some(closing) => weigh(closing, held, closes, greeks, &Greeks::of_certain(trade, slice.high)?),
                 None => greeks.clone(),
             };
             GREEKS.into_iter().zip(main).for_each(|(figure, greek)| valuation.set_estimate(figure, greek));
             valuation.risks = Some(Risks::new(trade, main[0].mean, main[2].mean, &buckets));
         }
         holding.bounds.inspect(|bounds| valuation.set_bounds(today, bounds, holding.correction.error));
-        if holding.rule_error.is_none() {
+        if holding.policy_error.is_none() {
             valuation.errors = [None; _];
         }
         let numbers =
@@ -269,18 +270,18 @@ impl Valuation {
 
     /// `gain` is what today's most volume adds to the value of its least.
     fn set_volumes(&mut self, trade: &Trade, payoffs: &Payoffs, holding: &Holding, closes: bool, gain: f64) {
-        let (schedule, rung) = (payoffs.schedule, payoffs.schedule.rung(0));
-        let level = if closes { rung.high } else { holding.level };
+        let (schedule, slice) = (payoffs.schedule, payoffs.schedule.slice(0));
+        let volume = if closes { slice.high } else { holding.volume };
         if let (Some(choice), Some([_, discount])) = (schedule.today(), payoffs.today) {
-            self.set(Figure::VolumeToday, choice.volume(level, schedule.unit));
+            self.set(Figure::VolumeToday, choice.volume(volume, schedule.unit));
             let spot = payoffs.spot - trade.model.shift(0);
             self.figures[Figure::TriggerPrice as usize] =
-                (rung.high > rung.low).then(|| spot - gain / ((rung.high - rung.low) * schedule.unit * discount));
+                (slice.high > slice.low).then(|| spot - gain / ((slice.high - slice.low) * schedule.unit * discount));
         }
         self.volumes = holding.rises.as_ref().map(|rises| {
             let rise = |step: usize| {
                 if step == 0 {
-                    level
+                    volume
                 } else if closes {
                     0.0
                 } else {
@@ -292,11 +293,11 @@ impl Valuation {
     }
 
     fn set_bounds(&mut self, today: Today, bounds: &Bounds, step_error: f64) {
-        let lower = today.or(bounds.lower.widened(step_error));
+        let lower = today.or(bounds.lower.with_added_error(step_error));
         self.set(Figure::BoundPaths, bounds.paths as f64);
         self.set(Figure::LowerBound, lower.mean);
         self.set(Figure::LowerBoundError, lower.error);
-        if let Some(upper) = bounds.upper.map(|upper| today.or(upper.widened(step_error))) {
+        if let Some(upper) = bounds.upper.map(|upper| today.or(upper.with_added_error(step_error))) {
             self.set(Figure::UpperBound, upper.mean);
             self.set(Figure::UpperBoundError, upper.error);
             self.set(Figure::HalfWidth, 0.5 * (upper.mean - lower.mean + Z_99 * (lower.error + upper.error)));
@@ -322,7 +323,7 @@ struct Today {
 
 impl Today {
     fn new(payoffs: &Payoffs) -> Self {
-        let floor = if payoffs.schedule.ladder.optional { payoffs.certain(0.0) } else { f64::NEG_INFINITY };
+        let floor = if payoffs.schedule.grid.optional { payoffs.certain(0.0) } else { f64::NEG_INFINITY };
         Self { closing: closing_value(payoffs).filter(|&closing| closing > floor), floor }
     }
 
@@ -338,7 +339,7 @@ fn weigh(closing: f64, hold: Estimate, closes: bool, held: &Greeks, closed: &Gre
     let (mut chosen, other) = if closes { (closed.clone(), held) } else { (held.clone(), closed) };
     let doubt = 0.5 * libm::erfc((closing - hold.mean).abs() / (hold.error * std::f64::consts::SQRT_2 + 1e-300));
     for (greek, other) in chosen.main.iter_mut().zip(other.main) {
-        *greek = greek.widened(doubt.sqrt() * (other.mean - greek.mean));
+        *greek = greek.with_added_error(doubt.sqrt() * (other.mean - greek.mean));
     }
     chosen
 }

@@ -4,8 +4,8 @@ use nalgebra::{DMatrix, DVector};
 
 use super::basket::{Basket, Implied};
 use super::sparse_grid::SparseGrid;
-use crate::contract::MAX_AMOUNT;
 use crate::error::{MAX_TIME, Result, Short, check, check_count, check_times, fail};
+use crate::limits::MAX_AMOUNT;
 use crate::model::{Bump, Factors, Model};
 use crate::runtime::memory::probe;
 

@@ -17,8 +17,8 @@ mod uncertainty;
 pub use fit::{Fit, FittedParameter, Standing};
 pub use parameter::Parameter;
 
-use crate::contract::MAX_ASSETS;
 use crate::error::{Result, check, check_count, fail};
+use crate::limits::MAX_ASSETS;
 use crate::model::{Factors, MAX_FACTORS, MAX_VOLATILITY, Model};
 use crate::runtime::memory::probe;
 use coordinates::Coordinates;

@@ -1,7 +1,8 @@
 //! An index: the plain mean of some fixings.
 
-use super::{AMOUNTS, MAX_ASSETS, MAX_FIXINGS, is_same_time};
+use super::{AMOUNTS, is_same_time};
 use crate::error::{Result, Short, check, check_count, check_each, check_times, fail};
+use crate::limits::{MAX_ASSETS, MAX_FIXINGS};
 
 /// The plain mean of an asset's past fixings and those to come, for the strike of a swing contract.
 #[derive(Clone, Debug)]

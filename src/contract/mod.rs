@@ -1,40 +1,23 @@
 //! The terms of a trade. A contract cannot see a market.
 //!
-//! Each kind of contract writes its terms as a [`Draft`], and engines see only the [`Schedule`] made from that.
+//! Each kind of contract writes its terms as a [`ResolvedTerms`], and engines see only the [`Schedule`] made from that.
 
 mod average;
-mod draft;
-mod ladder;
-mod limits;
-mod schedule;
-mod stepping;
-mod summary;
 mod swing;
 mod window;
 
-pub use average::Average;
-pub(crate) use draft::{Draft, Rolling};
-pub(crate) use ladder::{FEW_KNOTS, Ladder, Rung};
-pub(crate) use schedule::{Choice, Fixing, Leg, Quote, Run, Schedule};
-pub(crate) use stepping::{Resolution, Stepping};
-pub(crate) use summary::{MAX_PARTIALS, PartialSum, least_partials, most_partials, partial_sums};
-
+use crate::control::{ResolvedTerms, Terms};
 use crate::error::{Result, check, fail};
+use crate::limits::MAX_AMOUNT;
 use swing::Swing;
 use window::Window;
 
-/// The most fixings and deliveries to come, and the longest window and lag.
-pub(crate) const MAX_FIXINGS: u64 = 20_000;
+pub use average::Average;
 
-/// The largest price, weight, volume or amount of cash, in size.
-pub(crate) const MAX_AMOUNT: f64 = 1e15;
-const AMOUNTS: std::ops::RangeInclusive<f64> = -MAX_AMOUNT..=MAX_AMOUNT;
-
-/// The most assets in a model.
-pub(crate) const MAX_ASSETS: usize = 8;
+pub(crate) const AMOUNTS: std::ops::RangeInclusive<f64> = -MAX_AMOUNT..=MAX_AMOUNT;
 
 #[derive(Clone, Debug)]
-enum Kind {
+pub(crate) enum Kind {
     Window(Window),
     Swing(Swing),
 }
@@ -43,15 +26,16 @@ enum Kind {
 #[derive(Clone, Debug)]
 pub struct Contract(Kind);
 
-impl Contract {
-    /// The terms in the form that all kinds share, for a model with this many assets.
-    pub(crate) fn draft(&self, assets: usize) -> Result<Draft> {
+impl Terms for Contract {
+    fn resolve(&self, assets: usize) -> Result<ResolvedTerms> {
         match &self.0 {
-            Kind::Window(window) => window.draft(assets),
-            Kind::Swing(swing) => swing.draft(assets),
+            Kind::Window(window) => window.resolve(assets),
+            Kind::Swing(swing) => swing.resolve(assets),
         }
     }
+}
 
+impl Contract {
     /// Roughly the dates to come, and how many of them a payoff spans.
     pub(crate) fn size(&self) -> (usize, usize) {
         match &self.0 {
@@ -75,23 +59,23 @@ impl Contract {
     }
 }
 
-fn amount(name: &str, value: f64) -> Result<f64> {
+pub(crate) fn amount(name: &str, value: f64) -> Result<f64> {
     check(name, value, AMOUNTS)
 }
 
 /// Whether two times differ by no more than rounding.
-fn is_same_time(time: f64, other: f64) -> bool {
+pub(crate) fn is_same_time(time: f64, other: f64) -> bool {
     (time - other).abs() <= 1e-9 * time.max(1.0)
 }
 
 /// The index of the nearest of some increasing times.
-fn nearest(times: &[f64], time: f64) -> usize {
+pub(crate) fn nearest(times: &[f64], time: f64) -> usize {
     let after = times.partition_point(|&other| other < time).min(times.len() - 1);
     let distance = |index: usize| (times[index] - time).abs();
     if after > 0 && distance(after - 1) < distance(after) { after - 1 } else { after }
 }
 
-fn check_asset(name: impl std::fmt::Display, asset: usize, assets: usize) -> Result<()> {
+pub(crate) fn check_asset(name: impl std::fmt::Display, asset: usize, assets: usize) -> Result<()> {
     if asset >= assets {
         fail!(InvalidArgument, "{name} is {asset}, which the model lacks; its count of assets is {assets}");
     }

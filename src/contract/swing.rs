@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::draft::{Draft, Fine, Offer, Share, Total, Track};
-use super::{AMOUNTS, Average, Contract, Kind, MAX_FIXINGS, amount, check_asset, is_same_time, nearest};
+use super::average::Average;
+use super::{AMOUNTS, Contract, Kind, amount, check_asset, is_same_time, nearest};
+use crate::control::{AverageTerm, FixingSeries, Nomination, PenaltyTerms, ResolvedTerms, Total};
 use crate::error::{MAX_ARRAY, MAX_TIME, Result, Short, check_count, check_each, check_times, fail};
+use crate::limits::MAX_FIXINGS;
 use crate::runtime::memory;
 
-/// A track, and some of its fixings.
+/// A series, and some of its fixings.
 type Place = (usize, Range<usize>);
 
 #[derive(Clone, Debug)]
@@ -118,14 +120,14 @@ impl Contract {
 
     /// Lets a total's least be missed. Each unit short costs `max(0, cash + strike_weight × the period's last strike)`.
     pub fn set_shortfall_penalty(&mut self, total: usize, cash: f64, strike_weight: f64) -> Result<()> {
-        let (total, fine) = self.fined(total, cash, strike_weight)?;
+        let (total, fine) = self.penalised(total, cash, strike_weight)?;
         total.shortfall = Some(fine);
         Ok(())
     }
 
     /// Lets a total's most be passed. Each unit over costs `max(0, cash + strike_weight × the period's last strike)`.
     pub fn set_excess_penalty(&mut self, total: usize, cash: f64, strike_weight: f64) -> Result<()> {
-        let (total, fine) = self.fined(total, cash, strike_weight)?;
+        let (total, fine) = self.penalised(total, cash, strike_weight)?;
         total.excess = Some(fine);
         Ok(())
     }
@@ -153,13 +155,16 @@ impl Contract {
         Ok(())
     }
 
-    fn fined(&mut self, total: usize, cash: f64, strike_weight: f64) -> Result<(&mut Total, Fine)> {
+    fn penalised(&mut self, total: usize, cash: f64, strike_weight: f64) -> Result<(&mut Total, PenaltyTerms)> {
         let totals = &mut self.swing_terms("penalties", "mavopt_contract_swing")?.totals;
         let count = totals.len();
         let Some(total) = totals.get_mut(total) else {
             fail!(InvalidArgument, "total is {total}; it must be below the count of totals, {count}")
         };
-        Ok((total, Fine { cash: amount("cash", cash)?, strike_weight: amount("strike_weight", strike_weight)? }))
+        Ok((
+            total,
+            PenaltyTerms { cash: amount("cash", cash)?, strike_weight: amount("strike_weight", strike_weight)? },
+        ))
     }
 }
 
@@ -196,39 +201,43 @@ impl Swing {
         }
     }
 
-    pub fn draft(&self, assets: usize) -> Result<Draft> {
+    pub fn resolve(&self, assets: usize) -> Result<ResolvedTerms> {
         for (number, index) in self.indices.iter().enumerate() {
             check_asset(format_args!("the asset of average {number}"), index.average.asset, assets)?;
         }
-        memory::probe(Draft::bytes(self.delivery_times.len() + self.totals.len(), self.entries))?;
-        let offer = |delivery: usize| Offer {
+        memory::probe(ResolvedTerms::bytes(self.delivery_times.len() + self.totals.len(), self.entries))?;
+        let nomination = |delivery: usize| Nomination {
             time: self.delivery_times[delivery],
             payment: self.payment_times[delivery],
             spot_weight: 1.0,
             cash: -daily(&self.strikes, delivery),
-            shares: Vec::new(),
+            averages: Vec::new(),
             least: daily(&self.least, delivery),
             most: daily(&self.most, delivery),
         };
-        let mut offers: Vec<Offer> = (0..self.delivery_times.len()).map(offer).collect();
+        let mut nominations: Vec<Nomination> = (0..self.delivery_times.len()).map(nomination).collect();
         let mut dates = self.calendar();
-        let (tracks, places) = self.tracks(&dates);
+        let (fixing_series, places) = self.fixing_series(&dates);
         for (Index { average, weight, deliveries }, place) in self.indices.iter().zip(places) {
             let weight = -weight / average.count() as f64;
-            for offer in &mut offers[deliveries.clone()] {
-                offer.cash += weight * average.past_sum;
-                offer.shares.extend(place.clone().map(|(track, fixings)| Share { track, fixings, weight }));
+            for nomination in &mut nominations[deliveries.clone()] {
+                nomination.cash += weight * average.past_sum;
+                nomination.averages.extend(place.clone().map(|(series, fixings)| AverageTerm {
+                    series,
+                    fixings,
+                    weight,
+                }));
             }
         }
 
-        let last = offers[offers.len() - 1].time;
+        let last = nominations[nominations.len() - 1].time;
         dates.retain(|&date| date > 0.0 && date <= last);
         check_count("the count of distinct fixing and delivery times", dates.len() as u64, 0..=MAX_FIXINGS)?;
         // Today's delivery may be paid for later, or struck on later prices. Its Greeks need a step to look ahead to.
         if dates.is_empty() {
             dates.push(1.0 / 365.0);
         }
-        Ok(Draft { dates, tracks, offers, totals: self.totals.clone(), rolling: None })
+        Ok(ResolvedTerms { dates, fixing_series, nominations, totals: self.totals.clone(), rolling: None })
     }
 
     /// Every delivery and fixing time. A fixing that differs from another date only by rounding takes that date.
@@ -244,43 +253,43 @@ impl Swing {
         dates
     }
 
-    /// The tracks, and the place in them of each average that has fixings to come. Averages of one price share a track,
+    /// The fixing series, and the place in them of each average that has fixings to come. Averages of one price share a series,
     /// but for those that skip some of its fixings.
-    fn tracks(&self, dates: &[f64]) -> (Vec<Track>, Vec<Option<Place>>) {
+    fn fixing_series(&self, dates: &[f64]) -> (Vec<FixingSeries>, Vec<Option<Place>>) {
         let on_dates = |average: &Average| -> Vec<f64> {
             average.fixing_times.iter().map(|&time| dates[nearest(dates, time)]).collect()
         };
-        let track = |average: &Average, times| Track {
+        let series = |average: &Average, times| FixingSeries {
             asset: average.asset,
             deliveries: average.delivery_times.clone(),
             times,
         };
-        let (mut tracks, mut shared, mut homes) = (Vec::<Track>::new(), BTreeMap::new(), Vec::new());
+        let (mut fixing_series, mut shared, mut homes) = (Vec::<FixingSeries>::new(), BTreeMap::new(), Vec::new());
         for Index { average, .. } in &self.indices {
             let price = (average.asset, average.delivery_times.iter().map(|time| time.to_bits()).collect::<Vec<_>>());
             homes.push((!average.fixing_times.is_empty()).then(|| {
-                let home = *shared.entry(price).or_insert(tracks.len());
-                if home == tracks.len() {
-                    tracks.push(track(average, Vec::new()));
+                let home = *shared.entry(price).or_insert(fixing_series.len());
+                if home == fixing_series.len() {
+                    fixing_series.push(series(average, Vec::new()));
                 }
-                tracks[home].times.extend(on_dates(average));
+                fixing_series[home].times.extend(on_dates(average));
                 home
             }));
         }
-        for track in &mut tracks {
-            track.times.sort_unstable_by(f64::total_cmp);
-            track.times.dedup();
+        for series in &mut fixing_series {
+            series.times.sort_unstable_by(f64::total_cmp);
+            series.times.dedup();
         }
         let place = |(Index { average, .. }, home): (&Index, Option<usize>)| {
             let (home, times) = (home?, on_dates(average));
-            let (first, count) = (nearest(&tracks[home].times, times[0]), times.len());
-            if tracks[home].times[first..].starts_with(&times) {
+            let (first, count) = (nearest(&fixing_series[home].times, times[0]), times.len());
+            if fixing_series[home].times[first..].starts_with(&times) {
                 return Some((home, first..first + count));
             }
-            tracks.push(track(average, times));
-            Some((tracks.len() - 1, 0..count))
+            fixing_series.push(series(average, times));
+            Some((fixing_series.len() - 1, 0..count))
         };
         let places = self.indices.iter().zip(homes).map(place).collect();
-        (tracks, places)
+        (fixing_series, places)
     }
 }

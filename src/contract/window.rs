@@ -1,8 +1,9 @@
 //! A Bermudan option on a moving average.
 
-use super::draft::{Draft, Offer, Rolling, Share, Total, Track};
-use super::{AMOUNTS, Contract, Kind, MAX_ASSETS, MAX_FIXINGS, amount, check_asset, is_same_time, nearest};
+use super::{AMOUNTS, Contract, Kind, amount, check_asset, is_same_time, nearest};
+use crate::control::{AverageTerm, FixingSeries, Nomination, ResolvedTerms, Rolling, Total};
 use crate::error::{MAX_TIME, Result, Short, check, check_count, check_each, check_times, fail};
+use crate::limits::{MAX_ASSETS, MAX_FIXINGS};
 use crate::runtime::memory;
 
 /// Exercise pays `max(0, spot_weight·S + average_weight·A + cash)`.
@@ -131,10 +132,10 @@ impl Window {
         (self.fixing_times.len(), self.window + self.lag)
     }
 
-    pub fn draft(&self, assets: usize) -> Result<Draft> {
+    pub fn resolve(&self, assets: usize) -> Result<ResolvedTerms> {
         check_asset("the window's asset", self.asset, assets)?;
         let exercises = self.exercise_fixings()?;
-        memory::probe(Draft::bytes(self.fixing_times.len(), exercises.len()))?;
+        memory::probe(ResolvedTerms::bytes(self.fixing_times.len(), exercises.len()))?;
         let times = self.fixing_times[..=exercises[exercises.len() - 1]].to_vec();
 
         // recent_sums[k] is the sum of the last k past fixings.
@@ -144,17 +145,17 @@ impl Window {
         });
         let recent_sums: Vec<f64> = std::iter::once(0.0).chain(running).collect();
         let weight = self.average_weight / self.window as f64;
-        let offer = |&fixing: &usize| {
+        let nomination = |&fixing: &usize| {
             // Here the first fixing time has index 0, and past fixings have negative indices.
             let end = fixing as isize + 1 - self.lag as isize;
             let start = end - self.window as isize;
             let (past, future) = (|i: isize| recent_sums[(-i).max(0) as usize], |i: isize| i.max(0) as usize);
-            Offer {
+            Nomination {
                 time: times[fixing],
                 payment: times[fixing],
                 spot_weight: self.spot_weight,
                 cash: self.cash + weight * (past(start) - past(end)),
-                shares: vec![Share { track: 0, fixings: future(start)..future(end), weight }],
+                averages: vec![AverageTerm { series: 0, fixings: future(start)..future(end), weight }],
                 least: 0.0,
                 most: 1.0,
             }
@@ -169,11 +170,11 @@ impl Window {
             on_spot: self.spot_weight != 0.0,
             holds_known: self.average_weight != 0.0 && first_later.is_some_and(|&fixing| fixing < reach),
         };
-        Ok(Draft {
-            offers: exercises.iter().map(offer).collect(),
+        Ok(ResolvedTerms {
+            nominations: exercises.iter().map(nomination).collect(),
             totals: vec![Total::new(0..exercises.len(), 0.0, self.rights as f64, 0.0)],
             dates: times.iter().copied().filter(|&time| time > 0.0).collect(),
-            tracks: vec![Track { asset: self.asset, deliveries: Vec::new(), times }],
+            fixing_series: vec![FixingSeries { asset: self.asset, deliveries: Vec::new(), times }],
             rolling: Some(rolling),
         })
     }

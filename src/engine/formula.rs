@@ -1,14 +1,14 @@
 //! A trade needs no recursion if it leaves no choice, or is a plain European option that the model has a formula for.
 
-use crate::engine::block::Block;
-use crate::engine::course::Course;
-use crate::engine::{Allowance, Bend, Contrast, Fitted, Problem, Rule, Solution};
+use super::interface::{Bend, Fitted, Solution};
+use crate::control::ControlProblem;
 use crate::error::Result;
 use crate::numerics::simd::Row;
 use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
+use crate::simulation::{Contrast, ErrorTarget, ExercisePath, PathBlock, Policy};
 
-/// The formula must be this much better than the allowance, so that its differences give Greeks.
+/// The formula must be this much better than the error target, so that its differences give Greeks.
 const MARGIN: f64 = 1e-4;
 
 struct Formula {
@@ -17,13 +17,14 @@ struct Formula {
 }
 
 /// The weight on the price over its forward, and the rest of the payoff.
-fn legs(problem: &Problem) -> Option<(f64, f64)> {
-    let (last, right) = (
+fn legs(problem: &ControlProblem) -> Option<(f64, f64)> {
+    let (last, nomination) = (
         problem.steps(),
-        problem.rights[problem.steps()].as_ref().filter(|_| problem.plain && problem.schedule.ladder.stopping)?,
+        problem.nominations[problem.steps()].as_ref().filter(|_| problem.plain && problem.schedule.grid.stopping)?,
     );
-    let plain = problem.exercise_steps().next() == Some(last) && (right.from == right.to || right.sum_weight == 0.0);
-    plain.then_some((right.price_weight * problem.forwards[last], right.constant))
+    let plain = problem.exercise_steps().next() == Some(last)
+        && (nomination.from == nomination.to || nomination.sum_weight == 0.0);
+    plain.then_some((nomination.price_weight * problem.forwards[last], nomination.constant))
 }
 
 /// The value of a payoff that keeps its sign: a forward, or nothing, under every model.
@@ -31,8 +32,8 @@ fn certain((weight, rest): (f64, f64)) -> Estimate {
     Estimate::exact((weight + rest).max(0.0))
 }
 
-fn value(problem: &Problem) -> Option<Estimate> {
-    if problem.schedule.rung(0).values == 0 {
+fn value(problem: &ControlProblem) -> Option<Estimate> {
+    if problem.schedule.slice(0).values == 0 {
         return Some(Estimate::exact(0.0));
     }
     let (weight, rest) = legs(problem)?;
@@ -40,17 +41,17 @@ fn value(problem: &Problem) -> Option<Estimate> {
 }
 
 /// The solution, for every engine, of a problem in which nothing after today turns on the market.
-pub fn without_choices(problem: &Problem) -> Option<Solution<'static>> {
-    let solution = (problem.schedule.rung(0).values == 0).then(|| solve(problem, Allowance::ANY))??;
+pub fn without_choices(problem: &ControlProblem) -> Option<Solution<'static>> {
+    let solution = (problem.schedule.slice(0).values == 0).then(|| solve(problem, ErrorTarget::ANY))??;
     Some(Solution { design_points: None, ..solution })
 }
 
-pub fn solve(problem: &Problem, allowance: Allowance) -> Option<Solution<'static>> {
-    let value = value(problem).filter(|value| value.error <= MARGIN * allowance.of(value.mean))?;
+pub fn solve(problem: &ControlProblem, target: ErrorTarget) -> Option<Solution<'static>> {
+    let value = value(problem).filter(|value| value.error <= MARGIN * target.of(value.mean))?;
     let fitted = Box::new(Formula { value, deviation: problem.process.peak_variance().sqrt() });
     Some(Solution {
         holds: problem.starts(&[value.mean]).into_iter().map(|start| (start, value)).collect(),
-        rule_error: Some(0.0),
+        policy_error: Some(0.0),
         in_sample: None,
         design_points: Some(0),
         shortfall: 0.0,
@@ -58,27 +59,27 @@ pub fn solve(problem: &Problem, allowance: Allowance) -> Option<Solution<'static
     })
 }
 
-impl Rule for Formula {
-    fn course(&self, problem: &Problem, block: &Block, start: f64) -> Course {
-        Course::follow(problem, block, start, |_, _| ())
+impl Policy for Formula {
+    fn exercise_path(&self, problem: &ControlProblem, block: &PathBlock, start: f64) -> ExercisePath {
+        ExercisePath::follow(problem, block, start, |_, _| ())
     }
 
-    fn upper_levels(&self, problem: &Problem) -> Vec<f64> {
+    fn upper_starts(&self, problem: &ControlProblem) -> Vec<f64> {
         problem.starts(&[self.value.mean])[..1].to_vec()
     }
 
-    fn follow(&self, _: &Problem, _: &Block, _: f64, samples: &mut [Row], _: Job) -> Result<()> {
+    fn follow(&self, _: &ControlProblem, _: &PathBlock, _: f64, samples: &mut [Row], _: Job) -> Result<()> {
         samples.copy_from_slice(&[-1.0, 1.0].map(|side| Row::splat(self.value.mean + side * self.value.error)));
         Ok(())
     }
 }
 
 impl Fitted for Formula {
-    fn rule(&self) -> &dyn Rule {
+    fn rule(&self) -> &dyn Policy {
         self
     }
 
-    fn compare(&self, problems: &[&Problem], _: f64, contrasts: &[Contrast], job: Job) -> Result<Vec<Estimate>> {
+    fn compare(&self, problems: &[&ControlProblem], _: f64, contrasts: &[Contrast], job: Job) -> Result<Vec<Estimate>> {
         let values = job.map(problems.len(), |index| {
             // A bump can only just turn the sign of a leg, which leaves the option as good as certain.
             let value = value(problems[index]).or(legs(problems[index]).map(certain));

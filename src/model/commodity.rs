@@ -3,8 +3,8 @@
 use super::factors::{Factor, Factors, MAX_FACTORS};
 use super::term_structure::Asset;
 use super::{Dynamics, MAX_VOLATILITY, Model};
-use crate::contract::MAX_ASSETS;
 use crate::error::{Result, Short, check, check_count, fail};
+use crate::limits::MAX_ASSETS;
 use crate::market::StepCurve;
 
 const LOADINGS: std::ops::RangeInclusive<f64> = 1e-3..=1e3;

@@ -5,9 +5,9 @@
 //! when Feller's condition fails.
 
 use super::process::{Accuracy, Grid, Paths, Process, Shape, Shocks, State, decayed_time};
+use super::stepping::Resolution;
 use super::truncated_square::{Square, Squares};
 use super::{MAX_MEAN_REVERSION, MAX_VARIANCE, MAX_VOLATILITY, heston_formula};
-use crate::contract::Resolution;
 use crate::error::{Result, check};
 use crate::numerics::simd::{Row, Simd, lanes, larger, smaller, vectorised};
 use crate::numerics::statistics::Estimate;
@@ -65,12 +65,12 @@ impl Step {
 pub struct HestonProcess {
     parameters: Heston,
     steps: Vec<Step>,
-    /// For each time, the square of the turbulence at zero variance, and its slope in the variance.
-    turbulences: Vec<(f64, f64)>,
+    /// For each time, the square of the volatility ratio at zero variance, and its slope in the variance.
+    volatility_ratios: Vec<(f64, f64)>,
     squares: Squares,
     offset: f64,
     total_variance: f64,
-    stickiness: f64,
+    variance_dispersion: f64,
     /// The time to the last step, unless the caller asked for the model on its steps.
     continuous_life: Option<f64>,
 }
@@ -83,7 +83,7 @@ struct Outlook {
     spread: Row,
     /// The mean of the variance integrated over the step.
     integral: Row,
-    /// The level moves to `constant + loading·u`, plus a part that is independent of u.
+    /// The log spot moves to `constant + loading·u`, plus a part that is independent of u.
     constant: Row,
     loading: Row,
 }
@@ -100,20 +100,21 @@ impl HestonProcess {
             Step { length, decay: libm::exp(-rate * length), memory, variance }
         };
         let life = step((grid.times[0], grid.times[grid.times.len() - 1]));
-        let turbulence = |&time: &f64| {
+        let volatility_ratio = |&time: &f64| {
             let rest = step((time, grid.times[grid.times.len() - 1]));
             let (floor, mean) = (long_run_variance * (rest.length - rest.memory).max(0.0), rest.variance + 1e-200);
             (0.02 + floor / mean, rest.memory / mean)
         };
         Self {
-            turbulences: grid.times.iter().map(turbulence).collect(),
+            volatility_ratios: grid.times.iter().map(volatility_ratio).collect(),
             parameters: Heston { variance, long_run_variance, ..parameters },
             steps: grid.periods().map(step).collect(),
             squares: Squares::new(),
             continuous_life: continuous.then_some(life.length),
             offset: 0.25 * life.variance / life.length,
             total_variance: life.variance,
-            stickiness: 0.5 * parameters.vol_of_vol.powi(2) * life.memory * life.length / (life.variance + 1e-200),
+            variance_dispersion: 0.5 * parameters.vol_of_vol.powi(2) * life.memory * life.length
+                / (life.variance + 1e-200),
         }
     }
 
@@ -134,7 +135,7 @@ impl HestonProcess {
         // At ½ the exponential would have no mean; that takes a step with a variance of more than ½.
         let loading =
             lanes!(|l| smaller(correlation * integral[l].sqrt() / square.deviation[l] - convexity * spread[l], 0.4));
-        // The constant makes the exponential of the level an exact martingale.
+        // The constant makes the exponential of the log spot an exact martingale.
         let constant = state[0] - square.log_mean_exponential(simd, &loading);
         Outlook { square, mean, spread, integral, constant, loading }
     }
@@ -147,11 +148,11 @@ impl HestonProcess {
         let (shock, own) = (first * correlation + second * apart, first * apart - second * correlation);
         let surprise = outlook.square.surprise(&shock);
         let (change, hindsight) = (outlook.spread * surprise, step.hindsight());
-        let level = lanes!(|l| {
+        let log_spot = lanes!(|l| {
             let deviation = apart * larger(outlook.integral[l] + hindsight * change[l], 0.0).sqrt();
             outlook.constant[l] + outlook.loading[l] * surprise[l] + deviation * (own[l] - 0.5 * deviation)
         });
-        [level, lanes!(|l| (larger(outlook.mean[l] + change[l], 0.0) + self.offset).sqrt())]
+        [log_spot, lanes!(|l| (larger(outlook.mean[l] + change[l], 0.0) + self.offset).sqrt())]
     }
 }
 
@@ -177,8 +178,8 @@ impl Process for HestonProcess {
         });
     }
 
-    fn turbulence(&self, step: usize, states: &[State], ratios: &mut [Row]) {
-        let (floor, slope) = self.turbulences[step];
+    fn volatility_ratio(&self, step: usize, states: &[State], ratios: &mut [Row]) {
+        let (floor, slope) = self.volatility_ratios[step];
         vectorised!(|_simd| {
             for (ratio, state) in ratios.iter_mut().zip(states) {
                 *ratio = lanes!(|l| (floor + slope * larger(state[1][l] * state[1][l] - self.offset, 0.0)).sqrt());
@@ -186,8 +187,8 @@ impl Process for HestonProcess {
         });
     }
 
-    fn stickiness(&self) -> f64 {
-        self.stickiness
+    fn variance_dispersion(&self) -> f64 {
+        self.variance_dispersion
     }
 
     fn european(&self, weight: f64, rest: f64) -> Option<Estimate> {

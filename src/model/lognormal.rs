@@ -1,13 +1,14 @@
 //! The exact steps of the lognormal models.
 //!
-//! Each factor is an Ornstein-Uhlenbeck process from 0. The state holds the level in place of the first one.
+//! Each factor is an Ornstein-Uhlenbeck process from 0. The state holds the log spot in place of the first one.
 
 use nalgebra::DMatrix;
 
 use super::factors::{Factor, Factors};
-use super::process::{Accuracy, Exposure, Grid, MAX_STATE, Paths, Process, Shape, Shocks, State};
-use crate::contract::{MAX_ASSETS, Resolution, Stepping};
+use super::process::{Accuracy, ForwardLoadings, Grid, MAX_STATE, Paths, Process, Shape, Shocks, State};
+use super::stepping::{Resolution, Stepping};
 use crate::error::Result;
+use crate::limits::MAX_ASSETS;
 use crate::numerics::simd::{Row, Simd, vectorised};
 use crate::numerics::statistics::Estimate;
 
@@ -32,7 +33,7 @@ pub fn shape(factors: &Factors, assets: u32, steps: usize) -> Shape {
 }
 
 struct Step {
-    /// The weights of the state in the next level.
+    /// The weights of the state in the next log spot.
     lead: Vec<f64>,
     drift: f64,
     /// What is left of each factor.
@@ -88,7 +89,7 @@ impl Lognormal {
         let (count, next) = (self.factors.len(), self.reaches(0, index + 1, self.times[index + 1]));
         let mut kept = next;
         kept.iter_mut().zip(&decays).for_each(|(weight, decay)| *weight *= decay);
-        let Exposure { weights, offset } = self.in_state(index, kept);
+        let ForwardLoadings { weights, offset } = self.in_state(index, kept);
         let entry =
             |i: usize, j: usize| if i == 0 { (0..count).map(|k| next[k] * root[(k, j)]).sum() } else { root[(i, j)] };
         Step {
@@ -116,12 +117,12 @@ impl Lognormal {
     }
 
     /// A weighted sum of the factors at a step, as a function of the state.
-    fn in_state(&self, step: usize, mut weights: [f64; MAX_STATE]) -> Exposure {
+    fn in_state(&self, step: usize, mut weights: [f64; MAX_STATE]) -> ForwardLoadings {
         let spot = self.reaches(0, step, self.times[step]);
         let lead = weights[0] / spot[0];
         weights.iter_mut().zip(spot).for_each(|(weight, spot)| *weight -= lead * spot);
         weights[0] = lead;
-        Exposure { weights, offset: 0.5 * lead * self.variance(step, &spot) }
+        ForwardLoadings { weights, offset: 0.5 * lead * self.variance(step, &spot) }
     }
 }
 
@@ -180,10 +181,10 @@ impl Process for Lognormal {
         });
     }
 
-    fn exposure(&self, asset: usize, step: usize, delivery: f64) -> Exposure {
+    fn forward_loadings(&self, asset: usize, step: usize, delivery: f64) -> ForwardLoadings {
         let reaches = self.reaches(asset, step, delivery);
-        let exposure = self.in_state(step, reaches);
-        Exposure { offset: exposure.offset - 0.5 * self.variance(step, &reaches), ..exposure }
+        let forward_loadings = self.in_state(step, reaches);
+        ForwardLoadings { offset: forward_loadings.offset - 0.5 * self.variance(step, &reaches), ..forward_loadings }
     }
 
     fn pull_back(&self, index: usize, slopes: &mut [f64; MAX_STATE]) -> Shocks {
@@ -198,15 +199,15 @@ impl Process for Lognormal {
         matches!(&self.factors[..], [only] if only.mean_reversion == 0.0 && only.loading.is_flat())
     }
 
-    fn fading(&self, index: usize) -> f64 {
-        // Each of asset 0's factors counts by its share of the level's variance.
+    fn log_decay(&self, index: usize) -> f64 {
+        // Each of asset 0's factors counts by its share of the log spot's variance.
         let (start, end) = (self.times[index], self.times[index + 1]);
         let own = self.factors.iter().enumerate().filter(|(_, factor)| factor.asset == 0);
         let (sum, weights) = own.fold((0.0, 0.0), |(sum, weights), (i, factor)| {
             let weight = self.covariances[index + 1][(i, i)] + 1e-100;
-            let fading =
+            let log_decay =
                 factor.mean_reversion * (end - start) - libm::log(factor.loading.at(end) / factor.loading.at(start));
-            (sum + weight * fading, weights + weight)
+            (sum + weight * log_decay, weights + weight)
         });
         sum / weights
     }

@@ -10,6 +10,7 @@ mod process;
 mod rough_averaged;
 mod rough_bergomi;
 mod rough_euler;
+mod stepping;
 mod term_structure;
 #[cfg(test)]
 mod tests;
@@ -20,11 +21,11 @@ use std::sync::Arc;
 
 pub(crate) use factors::{Factors, MAX_FACTORS};
 pub use heston::Heston;
-pub(crate) use process::{Accuracy, Exposure, Grid, MAX_STATE, Paths, Process, Shape, Shocks, State};
+pub(crate) use process::{Accuracy, ForwardLoadings, Grid, MAX_STATE, Paths, Process, Shape, Shocks, State};
 pub use rough_bergomi::RoughBergomi;
+pub(crate) use stepping::{Resolution, Stepping};
 pub(crate) use term_structure::Bump;
 
-use crate::contract::Stepping;
 use crate::error::{MAX_TIME, Result, Short, check, fail};
 use crate::market::{LogLinearCurve, StepCurve};
 use factors::Factor;

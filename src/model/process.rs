@@ -1,6 +1,6 @@
 //! What an engine needs from a model: a state, and a step from normal shocks.
 //!
-//! A process knows nothing of rates or forwards. It moves the *level* of asset 0, `ln(S(t)/F(t))`, which starts at 0
+//! A process knows nothing of rates or forwards. It moves the *log spot* of asset 0, `ln(S(t)/F(t))`, which starts at 0
 //! and whose exponential has mean 1, and the *factors* that drive its variance, its forwards or the other assets.
 
 use super::Bump;
@@ -10,7 +10,7 @@ use crate::numerics::gaussian_process::{MAX_MOVING, Moving};
 use crate::numerics::simd::{Row, Simd, lanes};
 use crate::numerics::statistics::Estimate;
 
-/// The level, then the factors.
+/// The log spot, then the factors.
 pub type State = Moving;
 
 pub const MAX_STATE: usize = MAX_MOVING;
@@ -20,12 +20,12 @@ pub type Shocks = [f64; MAX_STATE];
 
 /// A forward at some step, over today's, is `exp(weights·state + offset)`.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Exposure {
+pub struct ForwardLoadings {
     pub weights: [f64; MAX_STATE],
     pub offset: f64,
 }
 
-impl Exposure {
+impl ForwardLoadings {
     /// That of asset 0's spot.
     pub const SPOT: Self = {
         let mut weights = [0.0; MAX_STATE];
@@ -34,7 +34,7 @@ impl Exposure {
     };
 
     #[inline(always)]
-    pub fn growth<S: Simd>(&self, simd: S, state: &[Row]) -> Row {
+    pub fn over_today<S: Simd>(&self, simd: S, state: &[Row]) -> Row {
         let log = Row::combination(simd, &self.weights, state);
         lanes!(|l| exp(simd, log[l] + self.offset))
     }
@@ -45,9 +45,9 @@ impl Exposure {
 pub struct Shape {
     /// Normal shocks per step.
     pub drivers: usize,
-    /// The numbers of the state that prices depend on. If the level is the only one, the first shock moves it most.
+    /// The numbers of the state that prices depend on. If the log spot is the only one, the first shock moves it most.
     pub price_factors: usize,
-    /// The level and the factors.
+    /// The log spot and the factors.
     pub state: usize,
     /// What building the process takes.
     pub bytes: u64,
@@ -60,7 +60,7 @@ pub struct Accuracy {
     /// Delta, vega, rho and theta.
     pub slopes: f64,
     pub gamma: f64,
-    /// The multiple of the least allowances, which take over where a figure is near zero.
+    /// The multiple of the least error targets, which take over where a figure is near zero.
     pub near_zero: f64,
 }
 
@@ -109,48 +109,48 @@ pub trait Process: Send + Sync {
     fn branch(&self, paths: &Paths, step: usize, shocks: &[Shocks], successors: &mut [State]);
 
     /// How an asset's forward for some delivery time depends on the state at a step.
-    fn exposure(&self, _asset: usize, _step: usize, _delivery: f64) -> Exposure {
-        Exposure::SPOT
+    fn forward_loadings(&self, _asset: usize, _step: usize, _delivery: f64) -> ForwardLoadings {
+        ForwardLoadings::SPOT
     }
 
     /// Turns some slopes in the state after a step into those in the state before it, and gives those in its shocks.
     /// Variance is taken at its mean.
     fn pull_back(&self, step: usize, slopes: &mut [f64; MAX_STATE]) -> Shocks {
-        Exposure::SPOT.weights.map(|weight| weight * slopes[0] * self.step_variance(step).sqrt())
+        ForwardLoadings::SPOT.weights.map(|weight| weight * slopes[0] * self.step_variance(step).sqrt())
     }
 
     /// For some states at a step: roughly the deviation of the coming returns, over what today expects of it.
-    fn turbulence(&self, _step: usize, _states: &[State], ratios: &mut [Row]) {
+    fn volatility_ratio(&self, _step: usize, _states: &[State], ratios: &mut [Row]) {
         ratios.fill(Row::splat(1.0));
     }
 
     /// Roughly the variance of a variance that can stick near zero, over its squared mean. Where this is large the price's
     /// density has a narrow peak, and a path's derivatives in the inputs have heavy tails.
-    fn stickiness(&self) -> f64 {
+    fn variance_dispersion(&self) -> f64 {
         0.0
     }
 
-    /// Whether a move of the level moves all later prices in proportion, and changes nothing else.
+    /// Whether a move of the log spot moves all later prices in proportion, and changes nothing else.
     fn is_proportional(&self) -> bool {
         true
     }
 
-    /// Roughly the logarithm of the factor by which a move of the level shrinks over a step.
-    fn fading(&self, _step: usize) -> f64 {
+    /// Roughly the logarithm of the factor by which a move of the log spot shrinks over a step.
+    fn log_decay(&self, _step: usize) -> f64 {
         0.0
     }
 
-    /// The mean of `max(0, weight·exp(level) + rest)` at the last step, if a formula gives it. The two have opposite signs.
+    /// The mean of `max(0, weight·exp(log_spot) + rest)` at the last step, if a formula gives it. The two have opposite signs.
     fn european(&self, _weight: f64, _rest: f64) -> Option<Estimate> {
         None
     }
 
-    /// Whether the level is the whole state, and each of its steps is normal.
+    /// Whether the log spot is the whole state, and each of its steps is normal.
     fn is_gaussian(&self) -> bool {
         false
     }
 
-    /// The variance that the step out of `step` adds to the level, taking variance at its mean.
+    /// The variance that the step out of `step` adds to the log spot, taking variance at its mean.
     fn step_variance(&self, step: usize) -> f64;
 
     /// The same for whichever of the volatilities that vega moves adds the least.

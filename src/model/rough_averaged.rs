@@ -7,7 +7,7 @@
 //! lognormal number has a smaller mean than the root of its mean.
 
 use super::process::{Grid, Paths, Process, Shape, Shocks, State};
-use super::rough_bergomi::{MAX_STEPS, RoughBergomi, horizons, mean_variances, turbulence};
+use super::rough_bergomi::{MAX_STEPS, RoughBergomi, horizons, mean_variances, volatility_ratio};
 use crate::error::{Result, fail};
 use crate::market::StepCurve;
 use crate::numerics::elementary::{exp, ln};
@@ -49,7 +49,7 @@ pub struct Averaged {
     steps: Vec<Step>,
 }
 
-/// The level moves to `constant + linear·z + square·z²` with the variance's shock z, plus an independent part whose
+/// The log spot moves to `constant + linear·z + square·z²` with the variance's shock z, plus an independent part whose
 /// deviation is `apart` at z = 0.
 struct Outlook {
     constant: Row,
@@ -59,7 +59,7 @@ struct Outlook {
 }
 
 /// The weight of one step's standardised increment in the mean of Y over later periods.
-struct Reach<'a> {
+struct AdmissibleRange<'a> {
     times: &'a [f64],
     step: usize,
     power: f64,
@@ -68,7 +68,7 @@ struct Reach<'a> {
     scale: f64,
 }
 
-impl<'a> Reach<'a> {
+impl<'a> AdmissibleRange<'a> {
     fn new(hurst: f64, times: &'a [f64], step: usize) -> Self {
         let (power, length) = (hurst + 0.5, times[step + 1] - times[step]);
         let mut reach =
@@ -106,7 +106,7 @@ impl Averaged {
         let mut steps = Vec::with_capacity(count);
         for (index, (start, end)) in grid.periods().enumerate() {
             (grid.checkpoint)()?;
-            let reach = Reach::new(hurst, grid.times, index);
+            let reach = AdmissibleRange::new(hurst, grid.times, index);
             for (weights, horizon) in loadings.iter_mut().zip(horizons(grid.predictors)) {
                 for later in index + 1..count {
                     let (from, to) = ((later + horizon.start()).min(count - 1), (later + horizon.end() + 1).min(count));
@@ -145,7 +145,7 @@ impl Outlook {
         let linear = correlated - correlated * correlated * half;
         // At ½ the exponential would have no mean.
         let square = lanes!(|l| smaller(correlated[l] * half, 0.4));
-        // The constant makes the exponential of the level an exact martingale.
+        // The constant makes the exponential of the log spot an exact martingale.
         let constant = lanes!(|l| {
             let room = 1.0 - 2.0 * square[l];
             state[0][l] + 0.5 * (ln(simd, room) - linear[l] * linear[l] / room)
@@ -156,7 +156,7 @@ impl Outlook {
 
     /// `swell` is `exp(own·z/2)`.
     #[inline(always)]
-    fn level(&self, shock: Row, apart: Row, swell: Row) -> Row {
+    fn log_spot(&self, shock: Row, apart: Row, swell: Row) -> Row {
         let deviation = self.apart * swell;
         self.constant + shock * (self.linear + shock * self.square) + deviation * (apart - deviation * 0.5)
     }
@@ -169,7 +169,8 @@ impl Process for Averaged {
             for (index, step) in self.steps[..paths.steps()].iter().enumerate() {
                 let (shock, apart) = step.rotate(paths.shocks_after(index)[0], paths.shocks_after(index)[1]);
                 let swell = lanes!(|l| exp(simd, 0.5 * step.own * shock[l]));
-                paths.state_mut(index + 1)[0] = Outlook::new(simd, step, paths.state(index)).level(shock, apart, swell);
+                paths.state_mut(index + 1)[0] =
+                    Outlook::new(simd, step, paths.state(index)).log_spot(shock, apart, swell);
                 history.push(shock);
                 for factor in 0..self.loadings.len() {
                     paths.state_mut(index + 1)[1 + factor] =
@@ -186,7 +187,7 @@ impl Process for Averaged {
             let (drawn, _) = step.rotate(paths.shocks_after(index)[0], paths.shocks_after(index)[1]);
             for (successor, &[first, second, ..]) in successors.iter_mut().zip(shocks) {
                 let (shock, apart) = step.rotate(Row::splat(first), Row::splat(second));
-                successor[0] = outlook.level(shock, apart, Row::splat(exp(simd, 0.5 * step.own * shock[0])));
+                successor[0] = outlook.log_spot(shock, apart, Row::splat(exp(simd, 0.5 * step.own * shock[0])));
                 // A factor is linear in the shocks, so only the one that the path drew needs replacing.
                 for (factor, value) in paths.state(index + 1)[1..].iter().enumerate() {
                     successor[1 + factor] = *value + (shock - drawn) * self.weights(factor, index)[index];
@@ -195,8 +196,8 @@ impl Process for Averaged {
         });
     }
 
-    fn turbulence(&self, _step: usize, states: &[State], ratios: &mut [Row]) {
-        turbulence(self.loadings.len(), states, ratios);
+    fn volatility_ratio(&self, _step: usize, states: &[State], ratios: &mut [Row]) {
+        volatility_ratio(self.loadings.len(), states, ratios);
     }
 
     fn step_variance(&self, step: usize) -> f64 {

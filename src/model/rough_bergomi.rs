@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::process::{Accuracy, Grid, State};
+use super::stepping::Resolution;
 use super::{MAX_VARIANCE, MAX_VOLATILITY};
-use crate::contract::Resolution;
 use crate::error::{Result, check};
 use crate::market::StepCurve;
 use crate::numerics::elementary::exp;
@@ -67,7 +67,7 @@ pub fn mean_variances(forward_variance: &StepCurve, grid: &Grid) -> Vec<f64> {
 }
 
 /// The last of the factors looks furthest ahead.
-pub fn turbulence(factors: usize, states: &[State], ratios: &mut [Row]) {
+pub fn volatility_ratio(factors: usize, states: &[State], ratios: &mut [Row]) {
     let weight = if factors < 3 { 0.25 } else { 0.5 };
     vectorised!(|simd| {
         for (ratio, state) in ratios.iter_mut().zip(states) {

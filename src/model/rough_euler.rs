@@ -1,7 +1,7 @@
 //! Rough Bergomi on the paper's steps: exact variance at each, and an Euler step for the spot.
 
 use super::process::{Grid, Paths, Process, Shape, Shocks, State};
-use super::rough_bergomi::{MAX_STEPS, RoughBergomi, horizons, mean_variances, turbulence};
+use super::rough_bergomi::{MAX_STEPS, RoughBergomi, horizons, mean_variances, volatility_ratio};
 use super::volterra::Loadings;
 use crate::error::{Result, fail};
 use crate::market::StepCurve;
@@ -24,7 +24,7 @@ pub fn shape(steps: usize, predictors: usize) -> Result<Shape> {
 pub struct Euler {
     /// For each factor, the weights of the 2n shocks before step n, for n = 1, 2, … in turn.
     loadings: Vec<Vec<f64>>,
-    /// For each step, the level's deviation if the first factor is 0.
+    /// For each step, the log spot's deviation if the first factor is 0.
     deviations: Vec<f64>,
     /// For each step, the mean of its variance.
     variances: Vec<f64>,
@@ -63,7 +63,7 @@ impl Euler {
         &self.loadings[factor][step * (step + 1)..][..2 * (step + 1)]
     }
 
-    /// The mean and the deviation of the next level.
+    /// The mean and the deviation of the next log spot.
     #[inline(always)]
     fn outlook<S: Simd>(&self, simd: S, step: usize, state: &[Row]) -> (Row, Row) {
         let deviation = lanes!(|l| exp(simd, 0.5 * state[1][l])) * self.deviations[step];
@@ -102,8 +102,8 @@ impl Process for Euler {
         });
     }
 
-    fn turbulence(&self, _step: usize, states: &[State], ratios: &mut [Row]) {
-        turbulence(self.loadings.len(), states, ratios);
+    fn volatility_ratio(&self, _step: usize, states: &[State], ratios: &mut [Row]) {
+        volatility_ratio(self.loadings.len(), states, ratios);
     }
 
     fn step_variance(&self, step: usize) -> f64 {

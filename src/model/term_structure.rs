@@ -1,8 +1,8 @@
 //! A model's spots, forwards and discount factors, as they stand or after a small move.
 
 use super::{Dynamics, Model, PRICES};
-use crate::contract::MAX_AMOUNT;
 use crate::error::{Result, Short, check, check_each, fail};
+use crate::limits::MAX_AMOUNT;
 use crate::market::LogLinearCurve;
 
 /// Its spot and its curve hold prices plus the shift.

@@ -50,7 +50,7 @@ fn two_assets() -> Result<Model> {
 fn every_forward_of_every_asset_is_a_martingale_with_the_variance_of_its_factors() {
     let (process, blocks) = simulate(&two_assets().unwrap(), 20_000);
     let growth = |asset, step, time, paths: &Paths| {
-        process.exposure(asset, step, time).growth(pulp::Scalar::new(), paths.state(step))
+        process.forward_loadings(asset, step, time).growth(pulp::Scalar::new(), paths.state(step))
     };
     for (asset, step, time) in [(0, 2, 0.008), (0, 2, 0.025), (0, 5, 0.06), (1, 3, 0.02), (1, 4, 0.5)] {
         assert_mean(&blocks, 1.0, |paths| growth(asset, step, time, paths));

@@ -25,9 +25,9 @@ pub struct Kernels {
     count: usize,
 }
 
-/// Scratch space for [`Kernels::sum_over_fan`].
+/// Scratch space for [`Kernels::sum_at_states`].
 #[derive(Default)]
-pub struct FanScratch {
+pub struct StatesScratch {
     /// The fixed coordinates, mapped.
     mapped: Box<Mapped>,
     shared: Vec<Row>,
@@ -114,14 +114,14 @@ impl Kernels {
     ///
     /// `sums` takes one run of `fan.len()` rows for each set of weights.
     #[inline(always)]
-    pub fn sum_over_fan<S: Simd>(
+    pub fn sum_at_states<S: Simd>(
         &self,
         simd: S,
         fixed: &[Row],
         fan: &[Moving],
         weights: &[Vec<f64>],
         sums: &mut [Row],
-        scratch: &mut FanScratch,
+        scratch: &mut StatesScratch,
     ) {
         self.place(simd, fixed, fan, scratch);
         match self.map.dimension() - fixed.len() {
@@ -132,7 +132,7 @@ impl Kernels {
             5 => self.sum_placed::<S, 5>(simd, fixed.len(), weights, sums, scratch),
             _ => {
                 sums.fill(Row::ZERO);
-                self.values_over_fan(
+                self.values_at_states(
                     simd,
                     fixed,
                     fan,
@@ -154,17 +154,17 @@ impl Kernels {
     /// Each kernel's values on a fan, times each point's scale. `take` receives the index of each group's first kernel,
     /// and the group's values at each point in turn.
     #[inline(always)]
-    pub fn values_over_fan<S: Simd>(
+    pub fn values_at_states<S: Simd>(
         &self,
         simd: S,
         fixed: &[Row],
         fan: &[Moving],
         scales: &[Row],
-        scratch: &mut FanScratch,
+        scratch: &mut StatesScratch,
         mut take: impl FnMut(usize, &[Row]),
     ) {
         self.place(simd, fixed, fan, scratch);
-        let FanScratch { mapped, moving, values, .. } = scratch;
+        let StatesScratch { mapped, moving, values, .. } = scratch;
         values.resize(GROUP * fan.len(), Row::ZERO);
         for (index, group) in self.each_group().enumerate() {
             let (along_fixed, along_moving) = group.split_at(1 + fixed.len());
@@ -188,7 +188,7 @@ impl Kernels {
 
     /// Maps a fan's coordinates into the scratch space.
     #[inline(always)]
-    fn place<S: Simd>(&self, simd: S, fixed: &[Row], fan: &[Moving], scratch: &mut FanScratch) {
+    fn place<S: Simd>(&self, simd: S, fixed: &[Row], fan: &[Moving], scratch: &mut StatesScratch) {
         let mapped = &mut scratch.mapped.0;
         self.map.apply(simd, fixed, mapped);
         scratch.moving.resize(fan.len(), [Row::ZERO; MAX_MOVING]);
@@ -199,7 +199,7 @@ impl Kernels {
         }
     }
 
-    /// [`Self::sum_over_fan`] for mapped points. They go in pairs, so that each centre is loaded once for two.
+    /// [`Self::sum_at_states`] for mapped points. They go in pairs, so that each centre is loaded once for two.
     #[inline(always)]
     fn sum_placed<S: Simd, const MOVING: usize>(
         &self,
@@ -207,9 +207,9 @@ impl Kernels {
         fixed: usize,
         weights: &[Vec<f64>],
         sums: &mut [Row],
-        scratch: &mut FanScratch,
+        scratch: &mut StatesScratch,
     ) {
-        let FanScratch { mapped, shared, moving: fan, values, centres } = scratch;
+        let StatesScratch { mapped, shared, moving: fan, values, centres } = scratch;
         centres.clear();
         self.each_group().for_each(|group| centres.extend_from_slice(&group[group.len() - MOVING..]));
         shared.resize((self.count * S::F64_LANES).div_ceil(LANES), Row::ZERO);

@@ -27,7 +27,7 @@ impl Estimate {
     }
 
     /// With one more independent source of error.
-    pub fn widened(self, error: f64) -> Self {
+    pub fn with_added_error(self, error: f64) -> Self {
         Self { mean: self.mean, error: libm::hypot(self.error, error) }
     }
 }

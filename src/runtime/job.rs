@@ -80,7 +80,7 @@ impl<'a> Job<'a> {
     }
 
     /// Runs `work`, which makes many short loops over up to `items` items, with threads kept ready for them.
-    pub fn briskly<T: Send>(self, items: usize, work: impl FnOnce() -> T + Send) -> T {
+    pub fn with_workers_ready<T: Send>(self, items: usize, work: impl FnOnce() -> T + Send) -> T {
         match self.threads.min(items) {
             0 | 1 => work(),
             threads => team::with_helpers(threads - 1, work),

@@ -7,15 +7,14 @@
 use std::ops::Range;
 
 use super::ALTERNATIVES;
-use crate::contract::Rolling;
-use crate::engine::Problem;
+use crate::control::{ControlProblem, Rolling};
 use crate::error::{Result, Short, fail};
 use crate::numerics::simd::{Simd, fma, larger, vectorised};
 use crate::runtime::{Job, memory};
 
-/// The low bits whose share of the window's sum is tabulated; the table stays in the first-level cache.
+/// The low bits whose share of the window's sum is tabulated; the table stays in the first-log spot cache.
 const TABLE_BITS: usize = 10;
-/// The states in one thread's task, which stay in its second-level cache.
+/// The states in one thread's task, which stay in its second-log spot cache.
 const TASK: usize = 1 << 14;
 /// The steps that a task takes before threads exchange their states. Its runs are then still as long as the table.
 const STRIDE: usize = 5;
@@ -29,7 +28,7 @@ pub fn bits(rolling: Rolling) -> usize {
 }
 
 pub struct Lattice<'a> {
-    problem: &'a Problem<'a>,
+    problem: &'a ControlProblem<'a>,
     rolling: Rolling,
     pub bits: usize,
     /// The logarithm of an up move.
@@ -51,7 +50,7 @@ struct Branch {
 }
 
 impl<'a> Lattice<'a> {
-    pub fn new(problem: &'a Problem) -> Result<Self> {
+    pub fn new(problem: &'a ControlProblem) -> Result<Self> {
         let steps = problem.steps();
         let jump = problem.process.step_variance(steps - 1).sqrt();
         let (up, down) = (libm::exp(jump), libm::exp(-jump));
@@ -96,7 +95,7 @@ impl<'a> Lattice<'a> {
     }
 
     /// The hold value. `kept` receives the continuation values of each exercise step, the last step first.
-    pub fn induct(&self, mut kept: Option<&mut Vec<Vec<f64>>>, job: Job) -> Result<f64> {
+    pub fn backward_induction(&self, mut kept: Option<&mut Vec<Vec<f64>>>, job: Job) -> Result<f64> {
         let steps = self.problem.steps();
         let (mut next, mut current) = (memory::zeros::<f64>(1 << self.bits)?, memory::zeros::<f64>(1 << self.bits)?);
         // A fresh page that is read before it is written is mapped twice, and the second time stops every thread.
@@ -109,7 +108,7 @@ impl<'a> Lattice<'a> {
         let (stride, scratch) = (if kept.is_none() && self.tasks() > 1 { STRIDE } else { 1 }, job.scratch());
         let mut end = steps;
         while end > 0 {
-            if let Some(kept) = kept.as_mut().filter(|_| self.problem.rights[end].is_some()) {
+            if let Some(kept) = kept.as_mut().filter(|_| self.problem.nominations[end].is_some()) {
                 let mut copy = memory::zeros(next.len())?;
                 copy.copy_from_slice(&next);
                 kept.push(copy);
@@ -178,13 +177,13 @@ impl<'a> Lattice<'a> {
             let (recent_sum, price) = self.walk_back(state >> low, self.bits - low, 0);
             let [down, up] = [0, 1].map(|side| {
                 let weight = self.weights[step][side];
-                let Some(right) = &self.problem.rights[step + 1] else {
+                let Some(nomination) = &self.problem.nominations[step + 1] else {
                     return Branch { weight, constant: 0.0, slope: 0.0 };
                 };
-                let scale = right.sum_weight * self.over_moves[side];
+                let scale = nomination.sum_weight * self.over_moves[side];
                 Branch {
                     weight,
-                    constant: right.price_weight + scale * (self.in_next_window(0) + recent_sum),
+                    constant: nomination.price_weight + scale * (self.in_next_window(0) + recent_sum),
                     slope: scale * price,
                 }
             });

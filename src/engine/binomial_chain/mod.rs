@@ -1,17 +1,17 @@
 //! The binomial chain: a Cox-Ross-Rubinstein tree whose nodes, by similarity, need only their last moves.
 
 mod lattice;
-mod rule;
+mod policy;
 
-use lattice::Lattice;
-
-use super::{Contrast, Engine, Fitted, Problem, Request, Rule, Solution, Trade};
-use crate::contract::{Rolling, Schedule};
+use crate::control::{ControlProblem, Rolling, Schedule, Trade};
+use crate::engine::{Engine, Fitted, Request, Solution};
 use crate::error::{Result, Short, fail};
 use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
+use crate::simulation::{Contrast, PathBlock, Policy};
+use lattice::Lattice;
 
-const ALTERNATIVES: &str = "GPR-GHQ and Longstaff-Schwartz can";
+pub const ALTERNATIVES: &str = "GPR-GHQ and Longstaff-Schwartz can";
 
 /// Past this the number of bytes does not fit in 64 bits.
 const MAX_BITS: usize = 44;
@@ -51,17 +51,20 @@ impl Engine for BinomialChain {
         }
         Ok((arrays << (bits + 3))
             + (1 << bits) / 256
-            + job.threads() as u64 * (trade.block_bytes(1) + lattice::SCRATCH_BYTES.min(16 << bits)))
+            + job.threads() as u64
+                * (PathBlock::bytes(&trade.schedule, trade.shape, 1) + lattice::SCRATCH_BYTES.min(16 << bits)))
     }
 
-    fn solve<'a>(&self, problem: &'a Problem, request: Request, job: Job) -> Result<Solution<'a>> {
+    fn solve<'a>(&self, problem: &'a ControlProblem, request: Request, job: Job) -> Result<Solution<'a>> {
         let (lattice, mut kept) = (Lattice::new(problem)?, Vec::new());
-        let hold = job.briskly(lattice.tasks(), || lattice.induct(request.bounds.then_some(&mut kept), job))?;
-        let fitted = Box::new(Tree { hold, rule: rule::NearestState::new(&lattice, kept) });
+        let hold = job.with_workers_ready(lattice.tasks(), || {
+            lattice.backward_induction(request.bounds.then_some(&mut kept), job)
+        })?;
+        let fitted = Box::new(Tree { hold, rule: policy::NearestState::new(&lattice, kept) });
         // The tree is a coarse model, and nothing here says how far it is from the true one.
         Ok(Solution {
             holds: vec![(0.0, Estimate::exact(hold))],
-            rule_error: None,
+            policy_error: None,
             in_sample: None,
             design_points: None,
             shortfall: 0.0,
@@ -72,19 +75,21 @@ impl Engine for BinomialChain {
 
 struct Tree {
     hold: f64,
-    rule: rule::NearestState,
+    rule: policy::NearestState,
 }
 
 impl Fitted for Tree {
-    fn rule(&self) -> &dyn Rule {
+    fn rule(&self) -> &dyn Policy {
         &self.rule
     }
 
-    fn compare(&self, problems: &[&Problem], _: f64, contrasts: &[Contrast], job: Job) -> Result<Vec<Estimate>> {
+    fn compare(&self, problems: &[&ControlProblem], _: f64, contrasts: &[Contrast], job: Job) -> Result<Vec<Estimate>> {
         let mut values = vec![self.hold * problems[0].unit];
         for problem in &problems[1..] {
-            values
-                .push(Lattice::new(problem)?.induct(None, job.part(1.0 / (problems.len() - 1) as f64))? * problem.unit);
+            values.push(
+                Lattice::new(problem)?.backward_induction(None, job.part(1.0 / (problems.len() - 1) as f64))?
+                    * problem.unit,
+            );
         }
         Ok(contrasts.iter().map(|contrast| Estimate::exact(contrast.of(&values))).collect())
     }
@@ -95,7 +100,7 @@ fn check_terms(schedule: &Schedule) -> Result<Rolling> {
     let Some(rolling) = schedule.rolling else {
         fail!(Unsupported, "the binomial chain cannot price a swing contract; {ALTERNATIVES}")
     };
-    if !schedule.ladder.stopping {
+    if !schedule.grid.stopping {
         fail!(Unsupported, "the binomial chain cannot price several rights; {ALTERNATIVES}");
     }
     if rolling.cash != 0.0 {

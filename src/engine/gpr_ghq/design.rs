@@ -8,7 +8,7 @@ use super::family::Family;
 use super::plan::{BATCH_BLOCKS, Plan, Sizes, USUAL_POINTS};
 use super::sample::{self, Sample, Sampling};
 use super::transition::Transition;
-use crate::engine::chart::Chart;
+use crate::engine::features::Features;
 use crate::error::Result;
 use crate::numerics::cholesky::least_squares;
 use crate::numerics::gaussian_process::{GROUP, Kernels};
@@ -37,11 +37,11 @@ struct Scratch {
 
 pub struct Design {
     sizes: Sizes,
-    many_levels: bool,
+    many_volumes: bool,
     /// See [`Sizes::reach`].
     reach: f64,
     shares: Vec<Share>,
-    /// Where a chart [`is_roomy`], the kernels' centres in whitened coordinates. So few paths would leave gaps.
+    /// Where a features [`is_roomy`], the kernels' centres in whitened coordinates. So few paths would leave gaps.
     cloud: Vec<Points>,
     scratch: PerThread<Scratch>,
 }
@@ -58,20 +58,26 @@ impl Design {
             }
             Ok(Share { samples, normal: Upper::default() })
         })?;
-        let (many_levels, reach) = (family.base().schedule.ladder.has_many_knots(), sizes.reach(family.base().steps()));
+        let (many_volumes, reach) = (family.base().schedule.grid.has_many_knots(), sizes.reach(family.base().steps()));
         let mut cloud = vec![ORIGIN; sizes.centres.div_ceil(LANES)];
         cloud.iter_mut().enumerate().for_each(|(block, points)| even_cloud(block, points));
-        Ok(Self { sizes, many_levels, reach, shares, cloud, scratch: job.scratch() })
+        Ok(Self { sizes, many_volumes, reach, shares, cloud, scratch: job.scratch() })
     }
 
     /// Fits the first problem's continuation value at the step that the transitions leave.
-    pub fn regress(&mut self, chart: Chart, priors: &[European], transitions: &[Transition], job: Job) -> Result<Fit> {
+    pub fn regress(
+        &mut self,
+        features: Features,
+        priors: &[European],
+        transitions: &[Transition],
+        job: Job,
+    ) -> Result<Fit> {
         self.each_sample(job, |sample, scratch| {
-            sample.observe(&chart, priors, transitions, scratch);
+            sample.observe(&features, priors, transitions, scratch);
             sample.discount_exercised(&transitions[0], scratch);
         })?;
-        let kernels = self.kernels(&chart, job)?;
-        let basis = Arc::new(Basis { chart, kernels });
+        let kernels = self.kernels(&features, job)?;
+        let basis = Arc::new(Basis { features, kernels });
         let weights = self.solve(&basis, None, job)?;
         Ok(Fit { values: weights.len(), weights, basis })
     }
@@ -85,7 +91,7 @@ impl Design {
         job: Job,
     ) -> Result<Fit> {
         self.each_sample(job, |sample, scratch| {
-            sample.observe(&fit.basis.chart, priors, transitions, scratch);
+            sample.observe(&fit.basis.features, priors, transitions, scratch);
             sample.take_differences(fit, transitions, scratch);
         })?;
         let mut others = self.solve(&fit.basis, None, job)?;
@@ -100,7 +106,7 @@ impl Design {
     /// The regression run backwards. Given a sum's pull on each weight of a fit at the step that the transition leaves, it
     /// finds the fit whose values say what each path's target counts for in that sum.
     pub fn answer(&mut self, basis: &Arc<Basis>, pulls: &[f64], transition: &Transition, job: Job) -> Result<Fit> {
-        self.each_sample(job, |sample, scratch| sample.observe_inputs(&basis.chart, transition, scratch))?;
+        self.each_sample(job, |sample, scratch| sample.observe_inputs(&basis.features, transition, scratch))?;
         Ok(Fit { basis: basis.clone(), values: 1, weights: self.solve(basis, Some(pulls), job)? })
     }
 
@@ -119,12 +125,12 @@ impl Design {
     }
 
     /// The weights that fit each of the samples' targets. `pulls` replace the right side of the normal equations.
-    fn solve(&mut self, Basis { chart, kernels }: &Basis, pulls: Option<&[f64]>, job: Job) -> Result<Vec<Vec<f64>>> {
+    fn solve(&mut self, Basis { features, kernels }: &Basis, pulls: Option<&[f64]>, job: Job) -> Result<Vec<Vec<f64>>> {
         let first = &self.shares[0].samples[0];
-        let (mean, sides) = (MeanTerms::new(chart, &first.terms), first.targets.len());
+        let (mean, sides) = (MeanTerms::new(features, &first.terms), first.targets.len());
         let (unknowns, nugget) = (kernels.count() + mean.count(), self.sizes.nugget * self.sizes.points as f64);
         // Longer kernels are flatter, and need larger weights.
-        let nugget = nugget / self.stretch(chart).powi(8);
+        let nugget = nugget / self.stretch(features).powi(8);
         let normal = self.sum_products(unknowns, sides, job, |sample, columns, block| {
             sample.write_columns(kernels, &mean, columns, block);
         })?;
@@ -144,10 +150,10 @@ impl Design {
 
     /// The kernels' length over the usual. An obligation over many dates has a smooth value, which in several dimensions
     /// needs to be right far from the centres.
-    fn stretch(&self, chart: &Chart) -> f64 {
-        match chart.is_relative() {
-            false if self.many_levels => (0.6 + 0.4 * chart.dimension() as f64).min(1.8),
-            true if is_roomy(chart) => self.reach,
+    fn stretch(&self, features: &Features) -> f64 {
+        match features.is_relative() {
+            false if self.many_volumes => (0.6 + 0.4 * features.dimension() as f64).min(1.8),
+            true if is_roomy(features) => self.reach,
             _ => 1.0,
         }
     }
@@ -166,22 +172,22 @@ impl Design {
         }
     }
 
-    fn kernels(&mut self, chart: &Chart, job: Job) -> Result<Kernels> {
+    fn kernels(&mut self, features: &Features, job: Job) -> Result<Kernels> {
         let pilot = self.shares[0].samples.iter().take(PILOT_BLOCKS).map(|sample| &sample.points);
-        let whitening = LowerMap::whitening(pilot, chart.dimension());
-        let (map, stretch) = (self.metric(chart, whitening.clone(), job)?, self.stretch(chart));
+        let whitening = LowerMap::whitening(pilot, features.dimension());
+        let (map, stretch) = (self.metric(features, whitening.clone(), job)?, self.stretch(features));
         Ok(vectorised!(|simd| {
             let mut centres = Vec::with_capacity(self.cloud.len());
             for (even, sample) in self.cloud.iter().zip(self.samples()) {
-                centres.push(if is_roomy(chart) { whitening.undo(simd, even) } else { sample.points });
+                centres.push(if is_roomy(features) { whitening.undo(simd, even) } else { sample.points });
             }
             Kernels::new(simd, map, centres.iter(), self.sizes.centres, stretch)
         }))
     }
 
     /// The kernel's coordinates, from the curvature of the targets.
-    fn metric(&mut self, chart: &Chart, whitening: LowerMap, job: Job) -> Result<LowerMap> {
-        if chart.dimension() == 1 {
+    fn metric(&mut self, features: &Features, whitening: LowerMap, job: Job) -> Result<LowerMap> {
+        if features.dimension() == 1 {
             return Ok(whitening);
         }
         let (curvature, points) = (Curvature::new(whitening), self.sizes.points);
@@ -232,6 +238,6 @@ impl Design {
 }
 
 /// Whether it is an option's, with more coordinates than its kernels can cover closely.
-fn is_roomy(chart: &Chart) -> bool {
-    chart.is_relative() && chart.dimension() > 2
+fn is_roomy(features: &Features) -> bool {
+    features.is_relative() && features.dimension() > 2
 }

@@ -3,7 +3,7 @@
 //! It is exact one Gaussian step before the end. Earlier it is the prior mean of the regression, which then has only
 //! the rest to fit. That matters most near the end, where the value has a kink far sharper than any kernel.
 
-use crate::engine::Problem;
+use crate::control::ControlProblem;
 use crate::numerics::elementary::{exp, ln, normal_density_and_tail};
 use crate::numerics::simd::{Row, Simd, lanes, larger};
 
@@ -13,10 +13,10 @@ pub struct European {
     from: usize,
     to: usize,
     sum_weight: f64,
-    /// The rest is that sum, plus `constant + slope·growth`.
+    /// The rest is that sum, plus `constant + slope·spot_over_forward`.
     constant: f64,
     slope: f64,
-    /// The leg is `size·exp(decay·level)`.
+    /// The leg is `size·exp(decay·log_spot)`.
     size: f64,
     decay: f64,
     deviation: f64,
@@ -25,17 +25,18 @@ pub struct European {
 impl European {
     /// None unless the problem is plain and has one right. Also none while other exercises of an average are to come: the last window's sum is then no part of the summary, and
     /// the fit could not undo what this gets wrong.
-    pub fn new(problem: &Problem, step: usize) -> Option<Self> {
+    pub fn new(problem: &ControlProblem, step: usize) -> Option<Self> {
         let (last, forecast, fixed) = (problem.steps(), &problem.forecast, problem.schedule.fixed_by[step - 1]);
-        let right = problem.rights[last].as_ref().filter(|_| problem.plain && problem.schedule.ladder.stopping)?;
-        let (sum, price) = (forecast.open_sum(step, right), right.price_weight * problem.forwards[last]);
-        let spread = right.price_weight * right.sum_weight < 0.0;
-        if right.sum_weight != 0.0 && problem.rights[step + 1..last].iter().any(Option::is_some) {
+        let nomination =
+            problem.nominations[last].as_ref().filter(|_| problem.plain && problem.schedule.grid.stopping)?;
+        let (sum, price) = (forecast.open_sum(step, nomination), nomination.price_weight * problem.forwards[last]);
+        let spread = nomination.price_weight * nomination.sum_weight < 0.0;
+        if nomination.sum_weight != 0.0 && problem.nominations[step + 1..last].iter().any(Option::is_some) {
             return None;
         }
         // The price at this very step is known, and so no part of the leg.
-        let known = if (right.from..right.to).contains(&fixed) && problem.schedule.fixed_by[step] > fixed {
-            right.sum_weight * problem.forwards[step]
+        let known = if (nomination.from..nomination.to).contains(&fixed) && problem.schedule.fixed_by[step] > fixed {
+            nomination.sum_weight * problem.forwards[step]
         } else {
             0.0
         };
@@ -47,25 +48,35 @@ impl European {
         };
         let rest_slope = slope - size * decay;
         Some(Self {
-            from: right.from.min(fixed),
-            to: right.to.min(fixed),
-            sum_weight: right.sum_weight,
-            constant: right.constant + mean - size - rest_slope,
+            from: nomination.from.min(fixed),
+            to: nomination.to.min(fixed),
+            sum_weight: nomination.sum_weight,
+            constant: nomination.constant + mean - size - rest_slope,
             slope: known + rest_slope,
-            // The level has the mean −variance/2, so this gives the leg its forward.
+            // The log spot has the mean −variance/2, so this gives the leg its forward.
             size: size * libm::exp(0.5 * decay * (1.0 - decay) * forecast.variance(0, step)),
             decay,
-            deviation: (problem.payoff_variance(step, last, right).sqrt() / size.abs().max(1e-300)).clamp(1e-150, 10.0),
+            deviation: (problem.payoff_variance(step, last, nomination).sqrt() / size.abs().max(1e-300))
+                .clamp(1e-150, 10.0),
         })
     }
 
     #[inline(always)]
-    pub fn value<S: Simd>(&self, simd: S, totals: &[Row], level: &Row, growth: &Row, turbulence: &Row) -> Row {
-        let rest = (totals[self.to] - totals[self.from]) * self.sum_weight + self.constant + *growth * self.slope;
-        let leg = if self.decay == 1.0 { *growth } else { lanes!(|l| exp(simd, self.decay * level[l])) } * self.size;
+    pub fn value<S: Simd>(
+        &self,
+        simd: S,
+        totals: &[Row],
+        log_spot: &Row,
+        spot_over_forward: &Row,
+        volatility_ratio: &Row,
+    ) -> Row {
+        let rest =
+            (totals[self.to] - totals[self.from]) * self.sum_weight + self.constant + *spot_over_forward * self.slope;
+        let leg = if self.decay == 1.0 { *spot_over_forward } else { lanes!(|l| exp(simd, self.decay * log_spot[l])) }
+            * self.size;
         let side = self.size.signum();
         lanes!(|l| {
-            let deviation = self.deviation * turbulence[l];
+            let deviation = self.deviation * volatility_ratio[l];
             let distance = ln(simd, (leg[l] / rest[l]).abs()) / deviation;
             let (_, with_leg) = normal_density_and_tail(simd, -side * (distance + 0.5 * deviation));
             let (_, with_rest) = normal_density_and_tail(simd, -side * (distance - 0.5 * deviation));

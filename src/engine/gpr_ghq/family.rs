@@ -6,24 +6,24 @@ use super::continuation::Continuation;
 use super::european::European;
 use super::plan::Plan;
 use super::transition::Transition;
-use crate::engine::Problem;
-use crate::engine::block::Block;
+use crate::control::ControlProblem;
+use crate::simulation::PathBlock;
 
 /// The problems in groups. Those of a group share a process, and so their paths and their kernels' values.
-pub struct Family<'a>(Vec<Vec<&'a Problem<'a>>>);
+pub struct Family<'a>(Vec<Vec<&'a ControlProblem<'a>>>);
 
 impl<'a> Family<'a> {
     /// Problems that share a process should be neighbours.
-    pub fn new(problems: &[&'a Problem<'a>]) -> Self {
+    pub fn new(problems: &[&'a ControlProblem<'a>]) -> Self {
         Self(problems.chunk_by(|a, b| Arc::ptr_eq(&a.process, &b.process)).map(<[_]>::to_vec).collect())
     }
 
-    pub fn base(&self) -> &'a Problem<'a> {
+    pub fn base(&self) -> &'a ControlProblem<'a> {
         self.0[0][0]
     }
 
     #[inline(always)]
-    pub fn groups(&self) -> impl Iterator<Item = &[&'a Problem<'a>]> {
+    pub fn groups(&self) -> impl Iterator<Item = &[&'a ControlProblem<'a>]> {
         self.0.iter().map(Vec::as_slice)
     }
 
@@ -37,7 +37,7 @@ impl<'a> Family<'a> {
     }
 
     /// For each group, the paths that follow the shocks of this block.
-    pub fn blocks(&self, drawn: &Block) -> Vec<Block> {
+    pub fn blocks(&self, drawn: &PathBlock) -> Vec<PathBlock> {
         self.0.iter().map(|group| drawn.followed_by(group, self.base().steps())).collect()
     }
 

@@ -2,41 +2,44 @@
 //! Gauss-Hermite quadrature of each step's expectation. `docs/method.md` compares it with the paper's.
 
 mod adjoint;
-mod audit;
-mod axis;
 mod continuation;
 mod design;
-mod dual;
+mod estimator;
 mod european;
+mod expansion;
 mod family;
-mod ledger;
-mod lines;
+mod out_of_sample;
 mod plan;
+mod rotation;
 mod sample;
-mod star;
+mod split_hermite;
 mod transition;
-mod walk;
 
-use audit::Fits;
+use crate::control::{ControlProblem, Trade};
+use crate::engine::{Engine, Request, Solution, formula};
+use crate::error::Result;
+use crate::runtime::Job;
 use continuation::Continuation;
 use design::Design;
 use family::Family;
+use out_of_sample::Fits;
 pub use plan::GprGhq;
 use plan::Plan;
 
-use super::{Engine, Problem, Request, Solution, Trade, formula};
-use crate::error::Result;
-use crate::runtime::Job;
-
 /// The continuation values at steps 1, 2, … of a family of problems. If those of its first problem are `known`,
 /// only the others' differences from them are fitted, on the same kernels.
-fn induct(family: &Family, plan: &Plan, known: Option<&[Continuation]>, job: Job) -> Result<Vec<Continuation>> {
+pub fn backward_induction(
+    family: &Family,
+    plan: &Plan,
+    known: Option<&[Continuation]>,
+    job: Job,
+) -> Result<Vec<Continuation>> {
     let (problem, steps) = (family.base(), family.base().steps());
     let mut design = Design::new(family, plan, if known.is_some() { plan.differences } else { plan.sizes }, job)?;
     let (first_exercise, mut later) = (problem.exercise_steps().next(), vec![Continuation::default()]);
     // The steps wait for one another, so what they do not need of each other is shared out first.
-    let mut charts =
-        job.map(if known.is_some() { 0 } else { steps - 1 }, |earlier| Ok(plan.chart(problem, earlier + 1)))?;
+    let mut all_features =
+        job.map(if known.is_some() { 0 } else { steps - 1 }, |earlier| Ok(plan.features(problem, earlier + 1)))?;
     for step in (1..steps).rev() {
         if first_exercise == Some(step + 2) {
             design.halve();
@@ -45,13 +48,16 @@ fn induct(family: &Family, plan: &Plan, known: Option<&[Continuation]>, job: Job
             design.thin();
         }
         let (transitions, priors) = (family.transitions(plan, step, &later[later.len() - 1]), family.priors(step));
-        let fit = match (known.and_then(|known| known[step - 1].fit.as_ref()), charts.pop()) {
-            _ if problem.schedule.rung(step).values == 0 => None,
+        let fit = match (known.and_then(|known| known[step - 1].fit.as_ref()), all_features.pop()) {
+            _ if problem.schedule.slice(step).values == 0 => None,
             _ if step + 1 == steps && !priors.is_empty() && problem.process.is_gaussian() => None,
             (Some(fit), _) => Some(design.regress_differences(&priors, &transitions, fit, job)?),
-            (None, chart) => {
-                Some(design.regress(chart.unwrap_or_else(|| plan.chart(problem, step)), &priors, &transitions, job)?)
-            }
+            (None, features) => Some(design.regress(
+                features.unwrap_or_else(|| plan.features(problem, step)),
+                &priors,
+                &transitions,
+                job,
+            )?),
         };
         later.push(Continuation { priors, fit });
         job.advance(1.0 / (steps - 1) as f64)?;
@@ -69,13 +75,13 @@ impl Engine for GprGhq {
         Ok(self.sizes(&trade.schedule, trade.shape).bytes(self, trade, nearby, request, job.threads()))
     }
 
-    fn solve<'a>(&self, problem: &'a Problem, request: Request, job: Job) -> Result<Solution<'a>> {
-        if let Some(solution) = formula::solve(problem, request.allowance) {
+    fn solve<'a>(&self, problem: &'a ControlProblem, request: Request, job: Job) -> Result<Solution<'a>> {
+        if let Some(solution) = formula::solve(problem, request.target) {
             return Ok(solution);
         }
         let (plan, family) = (Plan::new(self, problem, request, job.threads())?, Family::new(&[problem]));
-        job.briskly(plan.sizes.blocks(), || {
-            let continuations = induct(&family, &plan, None, job.part(0.5))?;
+        job.with_workers_ready(plan.sizes.blocks(), || {
+            let continuations = backward_induction(&family, &plan, None, job.part(0.5))?;
             Fits::new(plan, continuations, job).audit(problem, request, job.part(0.5))
         })
     }

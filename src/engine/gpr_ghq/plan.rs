@@ -2,33 +2,32 @@
 
 use once_cell::race::OnceBox;
 
-use super::axis::Axis;
 use super::family::Family;
-use super::lines::Lines;
-use crate::contract::{Ladder, MAX_PARTIALS, Schedule, least_partials, most_partials};
-use crate::engine::block::Block;
-use crate::engine::chart::Chart;
-use crate::engine::tilt::{MAX_TARGETS, Tilt};
-use crate::engine::{Problem, Request, Trade};
+use super::rotation::Rotation;
+use super::split_hermite::SplitHermite;
+use crate::control::{ControlProblem, Schedule, Trade, VolumeGrid};
+use crate::engine::Request;
+use crate::engine::features::{Features, MAX_PARTIALS, least_partials, most_partials};
 use crate::error::Result;
 use crate::model::{MAX_STATE, Shape};
 use crate::numerics::gaussian_process::GROUP;
 use crate::numerics::hermite::MAX_NODES;
+use crate::numerics::quadratic_expansion::QuadraticExpansion;
 use crate::numerics::simd::{LANES, Row};
-use crate::numerics::star::Star;
 use crate::numerics::whitening::MAX_DIMENSION;
+use crate::simulation::{ImportanceDrift, MAX_TARGETS, PathBlock};
 
-/// The first design under several shocks, or for many levels.
+/// The first design under several shocks, or for many volumes.
 pub const USUAL_POINTS: usize = 1024;
 
-/// The first design under one shock: for few levels, and for many in one dimension.
+/// The first design under one shock: for few volumes, and for many in one dimension.
 const HALF_POINTS: usize = 512;
 const SMALL_POINTS: usize = 128;
 
 /// How much larger than the usual a design becomes where the bounds are too far apart.
 const GROWTH: usize = 4;
 
-/// The dual bound's grid of levels is this much finer than a thinned ladder.
+/// The dual bound's grid of volumes is this much finer than a thinned volume grid.
 const FINENESS: f64 = 4.0;
 
 /// The nodes of an ordinary step. Fewer give its mean as well, but not its value at the shocks that a path draws.
@@ -39,7 +38,7 @@ const MEAN_NODES: usize = 4;
 const CALM_NODES: [usize; 2] = [4, 3];
 const CALM_LEAD: usize = 4;
 
-/// The blocks whose columns are held at once: they fit in a core's second-level cache.
+/// The blocks whose columns are held at once: they fit in a core's second-volume cache.
 pub const BATCH_BLOCKS: usize = 16;
 
 /// The most parts in which the design is shared among threads.
@@ -84,9 +83,9 @@ impl GprGhq {
 
     pub fn sizes(&self, schedule: &Schedule, shape: Shape) -> Sizes {
         let whole = most_partials(schedule);
-        let small = whole == 0 && shape.state == 1 && schedule.ladder.has_many_knots();
+        let small = whole == 0 && shape.state == 1 && schedule.grid.has_many_knots();
         let usual = if small { SMALL_POINTS } else { USUAL_POINTS };
-        let first = if shape.drivers == 1 && !schedule.ladder.has_many_knots() { HALF_POINTS } else { usual };
+        let first = if shape.drivers == 1 && !schedule.grid.has_many_knots() { HALF_POINTS } else { usual };
         let points = self.design_points.or(self.refined).unwrap_or(first);
         // Each coordinate thins the kernels out; but a summary that leaves nothing out is worth one more.
         let partials = least_partials(schedule) + (points / 1024).max(1).ilog2() as usize / 3;
@@ -94,12 +93,12 @@ impl GprGhq {
         Sizes::new(points, partials.min(MAX_PARTIALS), first, usual)
     }
 
-    /// The nodes of each line at a step, or 0 for a star. Many levels take lines only on steps that are too long for a
+    /// The nodes of each line at a step, or 0 for a star. Many volumes take lines only on steps that are too long for a
     /// star to match the design's accuracy.
     fn nodes_at(&self, schedule: &Schedule, sizes: &Sizes, step: usize) -> usize {
         let share = (schedule.times[step + 1] - schedule.times[step]) / schedule.times[schedule.steps()];
         let short = 24.0 * share * (sizes.points as f64 / sizes.usual as f64).max(1.0) < 1.0;
-        self.nodes.unwrap_or(if schedule.ladder.has_many_knots() && step > 0 && short {
+        self.nodes.unwrap_or(if schedule.grid.has_many_knots() && step > 0 && short {
             0
         } else {
             default_nodes(schedule, step)
@@ -140,12 +139,12 @@ impl Sizes {
         self.points.div_ceil(LANES * self.share_blocks())
     }
 
-    /// The design on which nearby problems' differences are fitted. Where memory is short, or each level would add to
+    /// The design on which nearby problems' differences are fitted. Where memory is short, or each volume would add to
     /// the cost, it is the first points alone: as few as can fit on all the kernels.
     fn for_differences(&self, schedule: &Schedule, lean: bool) -> Self {
         let few = if lean {
             4
-        } else if schedule.ladder.has_many_knots() {
+        } else if schedule.grid.has_many_knots() {
             8
         } else {
             return *self;
@@ -165,13 +164,13 @@ impl Sizes {
             .next_multiple_of(LANES)
     }
 
-    /// The bounds' gap, and the error of those paths, from which a larger design begins to count, in allowances. The half
+    /// The bounds' gap, and the error of those paths, from which a larger design begins to count, in error targets. The half
     /// design is only for trades that it fits well.
     pub fn limits(&self) -> [f64; 2] {
         if self.points < self.usual { [1.2, 0.85] } else { [2.0, 3.0] }
     }
 
-    /// The fresh paths on which the bounds' gap is measured, where that takes all of many levels.
+    /// The fresh paths on which the bounds' gap is measured, where that takes all of many volumes.
     pub fn gap_paths(&self) -> usize {
         (self.points / 16).clamp(LANES, 4 * LANES).next_multiple_of(LANES)
     }
@@ -187,47 +186,50 @@ impl Sizes {
     /// An upper bound on what a run allocates.
     pub fn bytes(&self, engine: &GprGhq, trade: &Trade, nearby: usize, request: Request, threads: usize) -> u64 {
         let (schedule, row, problems) = (&trade.schedule, size_of::<Row>(), 1 + nearby);
-        let (steps, ladder, drivers) = (schedule.steps(), &schedule.ladder, trade.shape.drivers);
-        let (basis, sides) = (self.centres + 3 * MAX_DIMENSION, problems * ladder.most_values);
-        let paths = trade.block_bytes(problems) + trade.other_processes(nearby) as u64 * trade.block_bytes(0);
+        let (steps, grid, drivers) = (schedule.steps(), &schedule.grid, trade.shape.drivers);
+        let (basis, sides) = (self.centres + 3 * MAX_DIMENSION, problems * grid.most_values);
+        let paths = PathBlock::bytes(&trade.schedule, trade.shape, problems)
+            + trade.other_processes(nearby) as u64 * PathBlock::bytes(&trade.schedule, trade.shape, 0);
         let design = |sizes: Self, paths: u64, sides: usize| {
             let equations = 8 * basis * (basis + sides + LANES) * sizes.shares();
             sizes.blocks() as u64 * (paths + (row * (6 * MAX_DIMENSION + sides)) as u64) + equations as u64
         };
-        let design = design(*self, trade.block_bytes(1), ladder.most_values).max(design(
+        let design = design(*self, PathBlock::bytes(&trade.schedule, trade.shape, 1), grid.most_values).max(design(
             self.for_differences(schedule, request.lean),
             paths,
             sides,
         ));
 
         let lines = (0..steps).map(|step| engine.nodes_at(schedule, self, step)).max().unwrap_or(0);
-        let fines = ladder.rungs.iter().map(|rung| rung.penalties.len()).max().unwrap_or(0);
-        let nodes = lines * Lines::count(lines, drivers) * (4 * MAX_STATE + 8 + fines + sides);
-        let star = ((drivers + 3).pow(2) / 2) * (basis + 4 * MAX_STATE + fines)
-            + (drivers + 12) * (basis + 2 * ladder.most_knots);
-        let fineness = if ladder.is_thinned() { FINENESS as usize } else { 0 };
+        let penalty_paid = grid.slices.iter().map(|slice| slice.penalties.len()).max().unwrap_or(0);
+        let nodes = lines * SplitHermite::count(lines, drivers) * (4 * MAX_STATE + 8 + penalty_paid + sides);
+        let star = ((drivers + 3).pow(2) / 2) * (basis + 4 * MAX_STATE + penalty_paid)
+            + (drivers + 12) * (basis + 2 * grid.most_knots);
+        let fineness = if grid.is_thinned() { FINENESS as usize } else { 0 };
         // With few knots, each nearby problem has a dual bound too.
-        let duals = (ladder.knots() + 2 * steps + 2) * if ladder.has_many_knots() { 1 } else { problems }
-            + 8 * fineness * ladder.most_knots;
+        let duals = (grid.knots() + 2 * steps + 2) * if grid.has_many_knots() { 1 } else { problems }
+            + 8 * fineness * grid.most_knots;
         let scratch = row
-            * ((basis + sides) * (BATCH_BLOCKS + 1) + nodes + star + duals + problems * (16 + 12 * ladder.most_knots));
+            * ((basis + sides) * (BATCH_BLOCKS + 1) + nodes + star + duals + problems * (16 + 12 * grid.most_knots));
         let fits = (8 * basis * (self.partials + 7 + drivers) + 10_000 + 8 * MAX_TARGETS * drivers) * steps
-            + (8 * basis + 48) * ladder.rungs.iter().map(|rung| rung.values).sum::<usize>() * (problems + 1);
-        let rules =
-            200 * MAX_NODES * MAX_NODES * steps.min(MAX_NODES) / 8 + fineness * (8 * ladder.knots() + 40 * steps);
-        let own = scratch as u64 + paths + trade.block_bytes(1) + convoy_bytes(schedule, request, threads);
+            + (8 * basis + 48) * grid.slices.iter().map(|slice| slice.values).sum::<usize>() * (problems + 1);
+        let rules = 200 * MAX_NODES * MAX_NODES * steps.min(MAX_NODES) / 8 + fineness * (8 * grid.knots() + 40 * steps);
+        let own = scratch as u64
+            + paths
+            + PathBlock::bytes(&trade.schedule, trade.shape, 1)
+            + convoy_bytes(schedule, request, threads);
         design + (rules + fits) as u64 + threads as u64 * own
     }
 }
 
 /// With few knots, all the weights stay in the cache, and a convoy gains nothing.
 fn convoy_bytes(schedule: &Schedule, request: Request, threads: usize) -> u64 {
-    if schedule.ladder.has_many_knots() { CONVOY_BYTES.min(request.spare_bytes / threads as u64) } else { 0 }
+    if schedule.grid.has_many_knots() { CONVOY_BYTES.min(request.spare_bytes / threads as u64) } else { 0 }
 }
 
 pub enum Quadrature {
-    Lines(Box<Lines>),
-    Star(Star),
+    SplitHermite(Box<SplitHermite>),
+    QuadraticExpansion(QuadraticExpansion),
 }
 
 pub struct Plan {
@@ -236,12 +238,12 @@ pub struct Plan {
     /// The fresh paths that correct the slopes in all prices.
     pub sweep_paths: usize,
     pub seed: u64,
-    pub tilt: Option<Tilt>,
-    /// For each step, see [`Problem::bends_at`].
+    pub drift: Option<ImportanceDrift>,
+    /// For each step, see [`ControlProblem::bends_at`].
     pub bends: Vec<[[f64; 2]; 2]>,
-    /// The dual bound's levels, if they are not the schedule's.
-    pub fine_ladder: Option<Ladder>,
-    pub axes: Vec<Axis>,
+    /// The dual bound's volumes, if they are not the schedule's.
+    pub fine_grid: Option<VolumeGrid>,
+    pub axes: Vec<Rotation>,
     convoy_bytes: u64,
     drivers: usize,
     /// See [`GprGhq::nodes_at`].
@@ -255,7 +257,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(engine: &GprGhq, problem: &Problem, request: Request, threads: usize) -> Result<Self> {
+    pub fn new(engine: &GprGhq, problem: &ControlProblem, request: Request, threads: usize) -> Result<Self> {
         let (schedule, shape) = (problem.schedule, problem.shape);
         let sizes = engine.sizes(schedule, shape);
         let thrifty = engine.nodes.is_none()
@@ -268,10 +270,10 @@ impl Plan {
             sweep_paths: 4 * sizes.first_paths(),
             seed: request.seed,
             convoy_bytes: convoy_bytes(schedule, request, threads),
-            tilt: Tilt::new(problem),
+            drift: ImportanceDrift::new(problem),
             bends: (0..=schedule.steps()).map(|step| problem.bends_at(step)).collect(),
-            fine_ladder: schedule.ladder.refined(FINENESS)?,
-            axes: Axis::each(problem),
+            fine_grid: schedule.grid.refined(FINENESS)?,
+            axes: Rotation::each(problem),
             drivers: shape.drivers,
             nodes: (0..schedule.steps()).map(|step| engine.nodes_at(schedule, &sizes, step)).collect(),
             thrifty,
@@ -296,23 +298,23 @@ impl Plan {
     }
 
     /// The first and the most fresh paths for this many problems' Greeks. On a short trade they cost little.
-    pub fn greek_paths(&self, problems: usize, many_levels: bool) -> [usize; 2] {
-        // With many levels, every problem adds as much to a path's cost as the first.
-        let (steps, cost) = (self.nodes.len(), if many_levels { problems } else { 1 });
+    pub fn greek_paths(&self, problems: usize, many_volumes: bool) -> [usize; 2] {
+        // With many volumes, every problem adds as much to a path's cost as the first.
+        let (steps, cost) = (self.nodes.len(), if many_volumes { problems } else { 1 });
         let most = self.sizes.most_paths(steps).min((1 << 25) / (steps * cost));
         let cheap = (12_800 / (steps * cost)).min(2048).min(most).next_multiple_of(LANES);
         [self.differences.first_paths().max(cheap), most]
     }
 
-    pub fn chart(&self, problem: &Problem, step: usize) -> Chart {
-        Chart::new(problem, step, self.sizes.partials)
+    pub fn features(&self, problem: &ControlProblem, step: usize) -> Features {
+        Features::new(problem, step, self.sizes.partials)
     }
 
     /// The blocks of a family's fresh paths that walk in step. It changes the time and the memory, never a result.
     pub fn convoy(&self, family: &Family) -> usize {
         let (problem, problems) = (family.base(), family.problems());
         // The block that was drawn, each group's, and each problem's ledgers and samples.
-        let paths = (1 + family.groups().count() as u64) * Block::bytes(problem.schedule, problem.shape, 0);
+        let paths = (1 + family.groups().count() as u64) * PathBlock::bytes(problem.schedule, problem.shape, 0);
         let own = (1 + problems) * (problem.schedule.totals() + 32) * size_of::<Row>();
         MAX_CONVOY.min(1 + (self.convoy_bytes / (paths + own as u64)) as usize)
     }
@@ -327,8 +329,8 @@ impl Plan {
         };
         self.quadratures[nodes].get_or_init(|| {
             Box::new(match nodes {
-                0 => Quadrature::Star(Star::new(self.drivers)),
-                nodes => Quadrature::Lines(Box::new(Lines::new(nodes, self.drivers))),
+                0 => Quadrature::QuadraticExpansion(QuadraticExpansion::new(self.drivers)),
+                nodes => Quadrature::SplitHermite(Box::new(SplitHermite::new(nodes, self.drivers))),
             })
         })
     }

@@ -2,21 +2,20 @@
 
 use std::ops::Range;
 
-use super::continuation::{self, Basis, Continuation, Fan};
+use super::continuation::{self, Basis, Continuation, QuadratureStates};
+use super::expansion;
 use super::plan::{Plan, Quadrature};
-use super::{lines, star};
-use crate::engine::Problem;
-use crate::engine::block::Block;
-use crate::engine::slopes::Sweep;
-use crate::engine::volume::{Band, Parts, Reach};
+use super::split_hermite;
+use crate::control::{AdmissibleRange, ControlProblem, LocalKnots, Parts};
 use crate::model::{Shocks, State};
 use crate::numerics::elementary::exp;
 use crate::numerics::products::inner;
 use crate::numerics::simd::{Row, Simd, lanes, vectorised};
+use crate::simulation::{PathBlock, ReverseSweep};
 
 /// The step out of `step`, for some problems that share a process.
 pub struct Transition<'a> {
-    pub problems: &'a [&'a Problem<'a>],
+    pub problems: &'a [&'a ControlProblem<'a>],
     /// Their places in the family.
     pub places: Range<usize>,
     pub step: usize,
@@ -27,18 +26,18 @@ pub struct Transition<'a> {
 /// What is wanted of a step.
 #[derive(Clone, Copy)]
 pub enum Wanted<'a> {
-    /// The means at all levels.
+    /// The means at all volumes.
     Means,
     /// Those, and what was realised.
     Whole,
-    /// Both, at least on each problem's band of the step's knots.
-    Near(&'a [Band]),
+    /// Both, at least on each problem's run of knots of the step's knots.
+    Near(&'a [LocalKnots]),
 }
 
 /// The next step's value in one problem, for a block of paths.
 #[derive(Clone)]
 pub struct Outcome {
-    /// Whether the rows are for the slots of the band that was asked for, and not for each of the step's values.
+    /// Whether the rows are for the slots of the run of knots that was asked for, and not for each of the step's values.
     pub banded: bool,
     pub means: Vec<Row>,
     /// The very function that was integrated, at the shocks that the paths drew. So it has those means, however
@@ -58,19 +57,19 @@ impl Default for Outcome {
 #[derive(Default)]
 pub struct Nodes {
     states: Vec<State>,
-    growths: Vec<Row>,
-    turbulences: Vec<Row>,
+    spots_over_forward: Vec<Row>,
+    volatility_ratios: Vec<Row>,
     /// For each node in turn: the margin, then the size of each fine.
     pub amounts: Vec<Row>,
 }
 
 impl Nodes {
-    fn fan<'a>(&'a self, block: &'a Block) -> Fan<'a> {
-        Fan {
+    fn fan<'a>(&'a self, block: &'a PathBlock) -> QuadratureStates<'a> {
+        QuadratureStates {
             block,
-            states: &self.states[..self.growths.len()],
-            growths: &self.growths,
-            turbulences: &self.turbulences,
+            states: &self.states[..self.spots_over_forward.len()],
+            spots_over_forward: &self.spots_over_forward,
+            volatility_ratios: &self.volatility_ratios,
         }
     }
 }
@@ -79,7 +78,7 @@ impl Nodes {
 #[derive(Default)]
 pub struct Integral {
     /// The next step's knots that the parts are for.
-    pub band: Band,
+    pub local: LocalKnots,
     pub mean: Parts,
     pub realised: Parts,
 }
@@ -89,18 +88,19 @@ pub struct Scratch {
     nodes: Nodes,
     integral: Box<Integral>,
     pub continuation: continuation::Scratch,
-    lines: lines::Scratch,
-    star: star::Scratch,
+    lines: split_hermite::Scratch,
+    star: expansion::Scratch,
     /// The shocks that the paths drew, as the lines see them.
     turned: Vec<Row>,
-    splits: Vec<lines::Split>,
+    splits: Vec<split_hermite::Split>,
 }
 
-type Shared<'a> = (&'a mut Nodes, &'a mut lines::Scratch, &'a mut star::Scratch, &'a mut continuation::Scratch);
+type Shared<'a> =
+    (&'a mut Nodes, &'a mut split_hermite::Scratch, &'a mut expansion::Scratch, &'a mut continuation::Scratch);
 
 impl<'a> Transition<'a> {
     pub fn new(
-        problems: &'a [&'a Problem],
+        problems: &'a [&'a ControlProblem],
         places: Range<usize>,
         plan: &'a Plan,
         step: usize,
@@ -112,7 +112,7 @@ impl<'a> Transition<'a> {
     /// Does what all the problems share. Gives the rule, and if they are `whole` the shocks that the paths drew as it sees them.
     fn prepare<'b>(
         &self,
-        block: &'b Block,
+        block: &'b PathBlock,
         whole: bool,
         shared: Shared<'_>,
         turned: &'b mut Vec<Row>,
@@ -121,7 +121,7 @@ impl<'a> Transition<'a> {
         let (quadrature, axis) = (self.plan.quadrature(self.step, whole), self.plan.axes.get(self.step));
         let mut drawn = whole.then(|| block.paths.shocks_after(self.step));
         match quadrature {
-            Quadrature::Lines(rule) => {
+            Quadrature::SplitHermite(rule) => {
                 let shocks: Option<Vec<Shocks>> =
                     axis.map(|axis| rule.nodes().iter().map(|node| axis.turn(node)).collect());
                 if let Some((axis, own)) = axis.zip(drawn) {
@@ -136,17 +136,18 @@ impl<'a> Transition<'a> {
                     continuation,
                 );
             }
-            Quadrature::Star(rule) => {
-                star::prepare(rule, self, &self.visit(block, rule.nodes(whole), nodes), drawn, star, continuation)
+            Quadrature::QuadraticExpansion(rule) => {
+                expansion::prepare(rule, self, &self.visit(block, rule.nodes(whole), nodes), drawn, star, continuation)
             }
         }
         (quadrature, drawn)
     }
 
     /// For one problem with one right: the mean of the next step's value. It readies the scratch space for [`Self::pull`].
-    pub fn split(&self, block: &Block, whole: bool, scratch: &mut Scratch) -> Row {
+    pub fn split(&self, block: &PathBlock, whole: bool, scratch: &mut Scratch) -> Row {
         let Scratch { nodes, continuation, lines, star, turned, splits, .. } = scratch;
-        let (Quadrature::Lines(rule), drawn) = self.prepare(block, whole, (nodes, lines, star, continuation), turned)
+        let (Quadrature::SplitHermite(rule), drawn) =
+            self.prepare(block, whole, (nodes, lines, star, continuation), turned)
         else {
             unreachable!("only many levels take a star")
         };
@@ -157,18 +158,25 @@ impl<'a> Transition<'a> {
     /// Passes weights on that mean, and on what was realised, back to the next step's margin and to the weights of a fit there.
     pub fn pull(
         &self,
-        block: &Block,
+        block: &PathBlock,
         weights: &[Row; 2],
-        sweep: &mut Sweep,
+        sweep: &mut ReverseSweep,
         fit: Option<(&Basis, &mut [f64])>,
         scratch: &mut Scratch,
     ) {
         let (Scratch { nodes, continuation, splits, turned: on_holds, .. }, problem) = (scratch, self.problems[0]);
         on_holds.clear();
         vectorised!(|simd| {
-            for ((split, state), growth) in splits.iter().zip(&nodes.states).zip(&nodes.growths) {
+            for ((split, state), spot_over_forward) in splits.iter().zip(&nodes.states).zip(&nodes.spots_over_forward) {
                 let taken = inner(simd, weights, &split.taken);
-                sweep.add_margin(simd, problem, self.step + 1, &taken, &state[..problem.shape.state], growth);
+                sweep.add_margin(
+                    simd,
+                    problem,
+                    self.step + 1,
+                    &taken,
+                    &state[..problem.shape.state],
+                    spot_over_forward,
+                );
                 on_holds.push(inner(simd, weights, &split.kept));
             }
         });
@@ -183,78 +191,81 @@ impl<'a> Transition<'a> {
     }
 
     /// Writes these problems' places in the family's outcomes.
-    pub fn expect(&self, block: &Block, wanted: Wanted, outcomes: &mut [Outcome], scratch: &mut Scratch) {
+    pub fn expect(&self, block: &PathBlock, wanted: Wanted, outcomes: &mut [Outcome], scratch: &mut Scratch) {
         let Scratch { nodes, integral, continuation, lines, star, turned, .. } = scratch;
         let (whole, schedule) = (!matches!(wanted, Wanted::Means), self.problems[0].schedule);
-        let (rung, next) = (schedule.rung(self.step), schedule.rung(self.step + 1));
+        let (slice, next) = (schedule.slice(self.step), schedule.slice(self.step + 1));
         let (quadrature, drawn) = self.prepare(block, whole, (nodes, lines, star, continuation), turned);
         for (index, place) in self.places.clone().enumerate() {
-            let band = match (wanted, quadrature) {
-                (Wanted::Near(bands), Quadrature::Star(_)) => {
-                    Some(&bands[place]).filter(|band| !band.holds_all() && !rung.resets)
+            let local = match (wanted, quadrature) {
+                (Wanted::Near(locals), Quadrature::QuadraticExpansion(_)) => {
+                    Some(&locals[place]).filter(|local| !local.holds_all() && !slice.resets)
                 }
                 _ => None,
             };
             vectorised!(|simd| {
                 self.price_nodes(simd, index, block, nodes);
-                match band {
-                    Some(band) => integral.band.cover(next, &band.levels[0], &band.levels[band.len() - 1]),
-                    None => integral.band.cover_all(&next.knots),
+                match local {
+                    Some(local) => integral.local.cover(next, &local.volumes[0], &local.volumes[local.len() - 1]),
+                    None => integral.local.cover_all(&next.knots),
                 }
             });
             let outcome = &mut outcomes[place];
             outcome.spread = match quadrature {
-                Quadrature::Lines(rule) => rule.integrate(self, index, nodes, drawn, integral, lines),
-                Quadrature::Star(rule) => star::integrate(rule, self, index, nodes, drawn, integral, star),
+                Quadrature::SplitHermite(rule) => rule.integrate(self, index, nodes, drawn, integral, lines),
+                Quadrature::QuadraticExpansion(rule) => {
+                    expansion::integrate(rule, self, index, nodes, drawn, integral, star)
+                }
             };
-            outcome.banded = band.is_some();
-            let Integral { band: reached, mean, realised } = &mut **integral;
+            outcome.banded = local.is_some();
+            let Integral { local: reached, mean, realised } = &mut **integral;
             vectorised!(|simd| {
                 for (parts, values) in [(mean, &mut outcome.means), (realised, &mut outcome.realised)]
                     .into_iter()
                     .take(1 + usize::from(whole))
                 {
-                    values.resize(band.map_or(rung.values, Band::len), Row::ZERO);
-                    let Some(band) = band else {
-                        parts.fold(simd, next, rung.carried(), values);
+                    values.resize(local.map_or(slice.values, LocalKnots::len), Row::ZERO);
+                    let Some(local) = local else {
+                        parts.fold(simd, next, slice.carried(), values);
                         continue;
                     };
-                    for (value, levels) in values.iter_mut().zip(&band.levels) {
-                        *value = reached.value(simd, &Reach::new(next, levels), parts);
+                    for (value, volumes) in values.iter_mut().zip(&local.volumes) {
+                        *value = reached.value(simd, &AdmissibleRange::new(next, volumes), parts);
                     }
                 }
             });
         }
     }
 
-    fn visit<'b>(&self, block: &'b Block, shocks: &[Shocks], nodes: &'b mut Nodes) -> Fan<'b> {
-        let (Nodes { states, growths, turbulences, .. }, process) = (&mut *nodes, &self.problems[0].process);
+    fn visit<'b>(&self, block: &'b PathBlock, shocks: &[Shocks], nodes: &'b mut Nodes) -> QuadratureStates<'b> {
+        let (Nodes { states, spots_over_forward, volatility_ratios, .. }, process) =
+            (&mut *nodes, &self.problems[0].process);
         // A state is large, so there is never less room than there was.
         states.resize(states.len().max(shocks.len()), [Row::ZERO; _]);
-        growths.resize(shocks.len(), Row::ZERO);
-        turbulences.resize(shocks.len(), Row::ZERO);
+        spots_over_forward.resize(shocks.len(), Row::ZERO);
+        volatility_ratios.resize(shocks.len(), Row::ZERO);
         let states = &mut states[..shocks.len()];
         process.branch(&block.paths, self.step, shocks, states);
         vectorised!(|simd| {
-            for (growth, state) in growths.iter_mut().zip(&*states) {
-                *growth = lanes!(|l| exp(simd, state[0][l]));
+            for (spot_over_forward, state) in spots_over_forward.iter_mut().zip(&*states) {
+                *spot_over_forward = lanes!(|l| exp(simd, state[0][l]));
             }
         });
-        process.turbulence(self.step + 1, states, turbulences);
+        process.volatility_ratio(self.step + 1, states, volatility_ratios);
         nodes.fan(block)
     }
 
     #[inline(always)]
-    fn price_nodes<S: Simd>(&self, simd: S, index: usize, block: &Block, nodes: &mut Nodes) {
+    fn price_nodes<S: Simd>(&self, simd: S, index: usize, block: &PathBlock, nodes: &mut Nodes) {
         let problem = self.problems[index];
         nodes.amounts.clear();
-        let Some(right) = &problem.rights[self.step + 1] else { return };
-        let settled = problem.settled(simd, right, &block.totals[index]);
-        for (state, growth) in nodes.states.iter().zip(&nodes.growths) {
-            let margin = settled + problem.live(simd, right, &state[..problem.shape.state], growth);
+        let Some(nomination) = &problem.nominations[self.step + 1] else { return };
+        let settled = problem.settled(simd, nomination, &block.totals[index]);
+        for (state, spot_over_forward) in nodes.states.iter().zip(&nodes.spots_over_forward) {
+            let margin = settled + problem.live(simd, nomination, &state[..problem.shape.state], spot_over_forward);
             nodes.amounts.push(margin);
-            for cost in &right.costs {
-                nodes.amounts.push(cost.size(&margin, growth));
+            for penalty in &nomination.penalties {
+                nodes.amounts.push(penalty.size(&margin, spot_over_forward));
             }
         }
     }

@@ -7,13 +7,11 @@
 use std::ops::Range;
 
 use super::LongstaffSchwartz;
+use super::policy::{Polynomials, Regression, Scratch};
 use super::records::{EXTRA_FIELDS, Records};
-use super::rule::{Polynomials, Regression, Scratch};
-use crate::contract::{Schedule, most_partials};
-use crate::engine::block::Block;
-use crate::engine::chart::{Chart, History};
-use crate::engine::volume::Parts;
-use crate::engine::{Problem, Purpose, Request};
+use crate::control::{ControlProblem, Parts, Schedule};
+use crate::engine::Request;
+use crate::engine::features::{Features, History, most_partials};
 use crate::error::Result;
 use crate::model::Shape;
 use crate::numerics::cholesky::least_squares;
@@ -23,6 +21,7 @@ use crate::numerics::sampling::Streams;
 use crate::numerics::simd::{LANES, Row, lanes, larger, vectorised};
 use crate::numerics::whitening::{LowerMap, MAX_DIMENSION, ORIGIN};
 use crate::runtime::{Job, memory};
+use crate::simulation::{PathBlock, Purpose};
 
 /// The paths that set the scale of the variables, in blocks.
 pub const PILOT_BLOCKS: usize = 8;
@@ -69,9 +68,9 @@ impl Layout {
             chunk_paths: engine.paths.div_ceil(MAX_CHUNKS).max(2048).next_multiple_of(LANES),
             variables,
             monomials: Monomials::count_for(variables, engine.degree),
-            regressions: schedule.ladder.rungs[1..].iter().filter(|rung| rung.is_live()).count(),
-            knots: schedule.ladder.most_knots,
-            values: schedule.ladder.most_values,
+            regressions: schedule.grid.slices[1..].iter().filter(|slice| slice.is_live()).count(),
+            knots: schedule.grid.most_knots,
+            values: schedule.grid.most_values,
             segment: 1,
         };
         let fitting = 1 + spare_bytes.min(RECORD_BYTES) / layout.step_bytes();
@@ -101,7 +100,7 @@ impl Layout {
 /// Some of the paths.
 struct Chunk {
     paths: Range<usize>,
-    /// For each block in turn, what its paths go on to earn from each level under the rule fitted so far.
+    /// For each block in turn, what its paths go on to earn from each volume under the rule fitted so far.
     flows: Vec<Row>,
     /// The rows of each block.
     stride: usize,
@@ -110,10 +109,10 @@ struct Chunk {
     normal: Upper,
 }
 
-/// The rule, and its value at each of today's levels on the paths that it was fitted to.
+/// The rule, and its value at each of today's volumes on the paths that it was fitted to.
 pub fn fit(
     engine: &LongstaffSchwartz,
-    problem: &Problem,
+    problem: &ControlProblem,
     Request { seed, spare_bytes, .. }: Request,
     job: Job,
 ) -> Result<(Polynomials, Vec<f64>)> {
@@ -133,21 +132,22 @@ pub fn fit(
         job.each(&mut chunks, |_, chunk| chunk.simulate(problem, streams, segment, simulation))?;
         for slot in (0..segment.len()).rev() {
             let recorded: usize = chunks.iter().map(|chunk| chunk.records[slot].count()).sum();
-            let (regression, rung) = (&segment[slot], problem.schedule.rung(segment[slot].step));
-            let counts = (1..=engine.degree).map(|degree| Monomials::count_for(regression.chart.dimension(), degree));
+            let (regression, slice) = (&segment[slot], problem.schedule.slice(segment[slot].step));
+            let counts =
+                (1..=engine.degree).map(|degree| Monomials::count_for(regression.features.dimension(), degree));
             let count = counts.filter(|count| count * PATHS_PER_MONOMIAL <= recorded).max().unwrap_or(1);
             // Where a period ends, what follows is the same after every choice.
-            let fitted = recorded > 0 && rung.values > 0 && !rung.resets;
+            let fitted = recorded > 0 && slice.values > 0 && !slice.resets;
             // The next step's choice leaves a chunk's flows in the cache for this one's sums.
             job.each(&mut chunks, |_, chunk| {
                 segment.get(slot + 1).map_or(Ok(()), |next| chunk.choose(problem, slot + 1, next, job))?;
                 if fitted {
-                    columns.with(|columns| chunk.accumulate(slot, regression, [count, rung.values], columns, job))?;
+                    columns.with(|columns| chunk.accumulate(slot, regression, [count, slice.values], columns, job))?;
                 }
                 Ok(())
             })?;
             if fitted {
-                let mut normal = Upper::zeros(count + 1, count + 1 + rung.values);
+                let mut normal = Upper::zeros(count + 1, count + 1 + slice.values);
                 chunks.iter().for_each(|chunk| normal.add(&chunk.normal));
                 segment[slot].weights = solve(&mut normal, recorded);
             }
@@ -159,7 +159,7 @@ pub fn fit(
         let rows = chunks.iter().flat_map(|chunk| chunk.flows.iter().skip(value).step_by(chunk.stride));
         rows.map(Row::sum).sum::<f64>() / layout.paths as f64
     };
-    Ok((Polynomials::new(regressions, job), (0..problem.schedule.rung(0).values).map(mean).collect()))
+    Ok((Polynomials::new(regressions, job), (0..problem.schedule.slice(0).values).map(mean).collect()))
 }
 
 /// The margin's column is in money, so it is brought to the others' scale before the ridge is added.
@@ -174,9 +174,9 @@ fn solve(normal: &mut Upper, paths: usize) -> Vec<Vec<f64>> {
 }
 
 /// The variables at each step that has a right, whitened on a few paths.
-fn unfitted(problem: &Problem, degree: usize, seed: u64, job: Job) -> Result<Vec<Regression>> {
+fn unfitted(problem: &ControlProblem, degree: usize, seed: u64, job: Job) -> Result<Vec<Regression>> {
     let pilot = job.map(PILOT_BLOCKS, |index| {
-        let mut block = Block::new(&[problem], problem.steps());
+        let mut block = PathBlock::new(&[problem], problem.steps());
         Purpose::Pilot.streams(seed).fill(index, &mut block.paths.shocks);
         block.simulate(&[problem]);
         Ok(block)
@@ -184,25 +184,25 @@ fn unfitted(problem: &Problem, degree: usize, seed: u64, job: Job) -> Result<Vec
     let (mut history, mut points) = (Box::<History>::default(), vec![ORIGIN; PILOT_BLOCKS]);
     let regression = |step| {
         job.advance(0.0)?;
-        let chart = Chart::quick(problem, step, partials(problem.schedule));
+        let features = Features::quick(problem, step, partials(problem.schedule));
         vectorised!(|simd| {
             for (block, points) in pilot.iter().zip(&mut points) {
-                chart.locate(simd, block, &block.growth(simd, step), &mut history, points);
+                features.locate(simd, block, &block.spot_over_forward(simd, step), &mut history, points);
             }
         });
         let (whitening, monomials) =
-            (LowerMap::whitening(points.iter(), chart.dimension()), Monomials::new(chart.dimension(), degree));
-        Ok(Regression { step, chart, whitening, monomials, weights: Vec::new() })
+            (LowerMap::whitening(points.iter(), features.dimension()), Monomials::new(features.dimension(), degree));
+        Ok(Regression { step, features, whitening, monomials, weights: Vec::new() })
     };
     problem.exercise_steps().map(regression).collect()
 }
 
 impl Chunk {
     /// Fills the records of a segment. With one right, only a path in the money faces a choice.
-    fn simulate(&mut self, problem: &Problem, streams: Streams, segment: &[Regression], job: Job) -> Result<()> {
+    fn simulate(&mut self, problem: &ControlProblem, streams: Streams, segment: &[Regression], job: Job) -> Result<()> {
         let (mut block, mut scratch) =
-            (Block::new(&[problem], segment[segment.len() - 1].step).keeping_growths(), Box::<Scratch>::default());
-        let floor = if problem.schedule.ladder.stopping { 0.0 } else { f64::NEG_INFINITY };
+            (PathBlock::new(&[problem], segment[segment.len() - 1].step).keeping_spots(), Box::<Scratch>::default());
+        let floor = if problem.schedule.grid.stopping { 0.0 } else { f64::NEG_INFINITY };
         self.records.iter_mut().for_each(Records::clear);
         for first in (0..self.paths.len()).step_by(LANES) {
             streams.fill((self.paths.start + first) / LANES, &mut block.paths.shocks);
@@ -210,15 +210,16 @@ impl Chunk {
             let paths = first..self.paths.len().min(first + LANES);
             vectorised!(|simd| {
                 for (regression @ &Regression { step, .. }, records) in segment.iter().zip(&mut self.records) {
-                    let growth = block.growth(simd, step);
-                    let margin = problem.margin(simd, step, block.paths.state(step), &growth, &block.totals[0]);
-                    regression.locate(simd, &block, &growth, &mut scratch);
+                    let spot_over_forward = block.spot_over_forward(simd, step);
+                    let margin =
+                        problem.margin(simd, step, block.paths.state(step), &spot_over_forward, &block.totals[0]);
+                    regression.locate(simd, &block, &spot_over_forward, &mut scratch);
                     records.push(
                         paths.clone(),
                         floor,
                         &margin,
-                        &growth,
-                        &scratch.white[..regression.chart.dimension()],
+                        &spot_over_forward,
+                        &scratch.white[..regression.features.dimension()],
                     );
                 }
             });
@@ -227,7 +228,7 @@ impl Chunk {
         Ok(())
     }
 
-    /// The flows of some paths from one level.
+    /// The flows of some paths from one volume.
     #[inline(always)]
     fn gather(&self, paths: &[u32], value: usize) -> Row {
         if let Some(block) = whole_block(paths) {
@@ -240,7 +241,7 @@ impl Chunk {
         row
     }
 
-    /// This chunk's share of the normal equations in the first `count` monomials, for the first `values` levels.
+    /// This chunk's share of the normal equations in the first `count` monomials, for the first `values` volumes.
     fn accumulate(
         &mut self,
         slot: usize,
@@ -258,13 +259,13 @@ impl Chunk {
             vectorised!(|_simd| {
                 for block in batch.clone() {
                     let paths = records.unpack(block, &mut scratch.amounts, &mut scratch.white);
-                    let [margin, growth] = scratch.amounts;
+                    let [margin, spot_over_forward] = scratch.amounts;
                     // A put's value over a price near 0 is huge, and such paths would rule the fit.
-                    let mut present = lanes!(|l| growth[l] / (growth[l] + 0.5));
+                    let mut present = lanes!(|l| spot_over_forward[l] / (spot_over_forward[l] + 0.5));
                     present[paths.len()..].fill(0.0);
                     regression.monomials.write_columns(&scratch.white, &present, count, columns, block - first);
                     // As a regressor, the margin carries what a polynomial in logarithms lacks deep in the money.
-                    let scale = lanes!(|l| present[l] / larger(growth[l], 1e-30));
+                    let scale = lanes!(|l| present[l] / larger(spot_over_forward[l], 1e-30));
                     *columns.at(count, block - first) = margin * scale;
                     for value in 0..values {
                         *columns.at(count + 1 + value, block - first) = self.gather(paths, value) * scale;
@@ -278,32 +279,33 @@ impl Chunk {
     }
 
     /// Takes the flows back over a step: the regression chooses, and each path earns what follows on it.
-    fn choose(&mut self, problem: &Problem, slot: usize, regression: &Regression, job: Job) -> Result<()> {
+    fn choose(&mut self, problem: &ControlProblem, slot: usize, regression: &Regression, job: Job) -> Result<()> {
         let (step, mut scratch, mut parts) = (regression.step, Box::<Scratch>::default(), Parts::default());
-        let (rung, before) = (problem.schedule.rung(step), problem.schedule.rung(step - 1));
-        let (mut holds, mut flows) = (vec![Row::ZERO; rung.knots.len()], vec![Row::ZERO; before.values]);
-        let floor = if problem.schedule.ladder.optional { 0.0 } else { f64::MIN };
+        let (slice, before) = (problem.schedule.slice(step), problem.schedule.slice(step - 1));
+        let (mut holds, mut flows) = (vec![Row::ZERO; slice.knots.len()], vec![Row::ZERO; before.values]);
+        let floor = if problem.schedule.grid.optional { 0.0 } else { f64::MIN };
         for block in 0..self.records[slot].count().div_ceil(LANES) {
             let paths = self.records[slot].unpack(block, &mut scratch.amounts, &mut scratch.white);
-            let [margin, growth] = scratch.amounts;
+            let [margin, spot_over_forward] = scratch.amounts;
             vectorised!(|simd| {
-                holds[rung.values.min(rung.knots.len())..].fill(Row::ZERO);
-                match rung.values > 0 && !rung.resets {
-                    true => regression.holds(simd, &growth, &margin, &mut holds, &mut scratch),
+                holds[slice.values.min(slice.knots.len())..].fill(Row::ZERO);
+                match slice.values > 0 && !slice.resets {
+                    true => regression.holds(simd, &spot_over_forward, &margin, &mut holds, &mut scratch),
                     false => holds[0] = Row::ZERO,
                 }
-                parts.reset(rung.knots.len());
+                parts.reset(slice.knots.len());
                 parts.margin = margin;
-                for (knot, &level) in rung.knots.iter().enumerate() {
-                    if let Some(value) = rung.value_of(knot) {
+                for (knot, &volume) in slice.knots.iter().enumerate() {
+                    if let Some(value) = slice.value_of(knot) {
                         parts.worths[knot] = self.gather(paths, value);
                     }
-                    if !rung.penalties.is_empty() {
-                        let fines = problem.fines(step, &margin, &growth, &Row::splat(level));
-                        (holds[knot], parts.worths[knot]) = (holds[knot] - fines, parts.worths[knot] - fines);
+                    if !slice.penalties.is_empty() {
+                        let penalty_paid = problem.penalty_paid(step, &margin, &spot_over_forward, &Row::splat(volume));
+                        (holds[knot], parts.worths[knot]) =
+                            (holds[knot] - penalty_paid, parts.worths[knot] - penalty_paid);
                     }
                     let Some(cell) = knot.checked_sub(1) else { continue };
-                    let inverse = (level - rung.knots[cell]).recip();
+                    let inverse = (volume - slice.knots[cell]).recip();
                     let (expected, earned) = (
                         margin + (holds[knot] - holds[cell]) * inverse,
                         margin + (parts.worths[knot] - parts.worths[cell]) * inverse,
@@ -311,7 +313,7 @@ impl Chunk {
                     parts.gains[cell] =
                         lanes!(|l| if (expected[l] > 0.0) & (margin[l] > floor) { earned[l] } else { 0.0 });
                 }
-                parts.fold(simd, rung, before.carried(), &mut flows);
+                parts.fold(simd, slice, before.carried(), &mut flows);
             });
             match whole_block(paths) {
                 Some(block) => self.flows[block * self.stride..][..flows.len()].copy_from_slice(&flows),
@@ -323,7 +325,7 @@ impl Chunk {
                     }
                 }
             }
-            if rung.values > 1 {
+            if slice.values > 1 {
                 job.advance(0.0)?;
             }
         }

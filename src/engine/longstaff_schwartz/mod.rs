@@ -2,17 +2,17 @@
 
 mod fit;
 mod loss;
+mod policy;
 mod records;
-mod rule;
 
-use super::block::Block;
-use super::forward::{Source, sample_paths};
-use super::{Bend, Contrast, Engine, Fitted, Problem, Purpose, Request, Rule, Slopes, Solution, Trade, UnderRule};
+use crate::control::{ControlProblem, Trade};
+use crate::engine::{Bend, Engine, Fitted, Request, Solution};
 use crate::error::Result;
 use crate::numerics::simd::{Row, lanes, larger, vectorised};
 use crate::numerics::statistics::{Estimate, Moments};
 use crate::runtime::Job;
-use rule::Polynomials;
+use crate::simulation::{Contrast, FixedPolicy, PathBlock, Policy, Purpose, Sensitivities, Source, sample_paths};
+use policy::Polynomials;
 
 #[derive(Clone, Copy, Debug)]
 pub struct LongstaffSchwartz {
@@ -35,13 +35,15 @@ impl Engine for LongstaffSchwartz {
     fn memory(&self, trade: &Trade, nearby: usize, request: Request, job: Job) -> Result<u64> {
         let layout = fit::Layout::new(self, &trade.schedule, trade.shape, request.spare_bytes);
         Ok(layout.bytes(job.threads())
-            + (fit::PILOT_BLOCKS + 3 * job.threads()) as u64 * trade.block_bytes(1)
-            + job.threads() as u64 * (trade.block_bytes(nearby) + 2 * trade.block_bytes(0)))
+            + (fit::PILOT_BLOCKS + 3 * job.threads()) as u64 * PathBlock::bytes(&trade.schedule, trade.shape, 1)
+            + job.threads() as u64
+                * (PathBlock::bytes(&trade.schedule, trade.shape, nearby)
+                    + 2 * PathBlock::bytes(&trade.schedule, trade.shape, 0)))
     }
 
-    fn solve<'a>(&self, problem: &'a Problem, request: Request, job: Job) -> Result<Solution<'a>> {
+    fn solve<'a>(&self, problem: &'a ControlProblem, request: Request, job: Job) -> Result<Solution<'a>> {
         let (mut rule, in_sample) =
-            job.briskly(fit::MAX_CHUNKS, || fit::fit(self, problem, request, job.part(0.65)))?;
+            job.with_workers_ready(fit::MAX_CHUNKS, || fit::fit(self, problem, request, job.part(0.65)))?;
         if has_one_right(problem)
             && !beats_waiting(&rule, problem, self.paths.div_ceil(4).max(1024), request.seed, job.part(0.05))?
         {
@@ -49,17 +51,19 @@ impl Engine for LongstaffSchwartz {
         }
 
         let starts = problem.starts(&in_sample);
-        let sample = |block: &Block, rows: &mut [Row]| {
-            rows.iter_mut().zip(&starts).for_each(|(row, &start)| *row = rule.course(problem, block, start).cash);
+        let sample = |block: &PathBlock, rows: &mut [Row]| {
+            rows.iter_mut()
+                .zip(&starts)
+                .for_each(|(row, &start)| *row = rule.exercise_path(problem, block, start).cash);
             Ok(())
         };
         let source = Source::plain(problem, Purpose::Price.streams(request.seed));
         let moments = sample_paths(source, 0..self.paths, starts.len(), job.part(0.3), sample)?;
-        let rung = problem.schedule.rung(0);
-        let in_sample = in_sample[rung.value_of(rung.knots.partition_point(|&knot| knot < starts[0])).unwrap_or(0)];
+        let slice = problem.schedule.slice(0);
+        let in_sample = in_sample[slice.value_of(slice.knots.partition_point(|&knot| knot < starts[0])).unwrap_or(0)];
         Ok(Solution {
             holds: starts.into_iter().zip(moments.iter().map(Moments::estimate)).collect(),
-            rule_error: Some(loss::estimate(self, problem, moments[0].estimate(), in_sample)),
+            policy_error: Some(loss::estimate(self, problem, moments[0].estimate(), in_sample)),
             in_sample: Some(in_sample),
             design_points: None,
             shortfall: 0.0,
@@ -80,8 +84,8 @@ struct Regressions {
 }
 
 /// With several rights, the value bends as all their payoffs do together.
-fn bend(problem: &Problem) -> Option<Bend> {
-    if problem.schedule.ladder.stopping {
+fn bend(problem: &ControlProblem) -> Option<Bend> {
+    if problem.schedule.grid.stopping {
         return None;
     }
     let mut sums = [1e-300; 4];
@@ -92,7 +96,7 @@ fn bend(problem: &Problem) -> Option<Bend> {
 }
 
 impl Fitted for Regressions {
-    fn rule(&self) -> &dyn Rule {
+    fn rule(&self) -> &dyn Policy {
         &self.rule
     }
 
@@ -100,34 +104,40 @@ impl Fitted for Regressions {
         self.bend
     }
 
-    fn compare(&self, problems: &[&Problem], start: f64, contrasts: &[Contrast], job: Job) -> Result<Vec<Estimate>> {
-        self.under_rule().compare(problems, start, contrasts, job)
+    fn compare(
+        &self,
+        problems: &[&ControlProblem],
+        start: f64,
+        contrasts: &[Contrast],
+        job: Job,
+    ) -> Result<Vec<Estimate>> {
+        self.fixed_policy().compare(problems, start, contrasts, job)
     }
 
-    fn slopes(&self, problem: &Problem, start: f64, job: Job) -> Result<Option<Slopes>> {
-        self.under_rule().slopes(problem, start, job).map(Some)
+    fn slopes(&self, problem: &ControlProblem, start: f64, job: Job) -> Result<Option<Sensitivities>> {
+        self.fixed_policy().slopes(problem, start, job).map(Some)
     }
 }
 
 impl Regressions {
-    fn under_rule(&self) -> UnderRule<'_> {
-        UnderRule { rule: &self.rule, pairs: self.paths.div_ceil(2).max(2), seed: self.seed }
+    fn fixed_policy(&self) -> FixedPolicy<'_> {
+        FixedPolicy { rule: &self.rule, pairs: self.paths.div_ceil(2).max(2), seed: self.seed }
     }
 }
 
 /// Whether the rule does better than holding to the end. Where early exercise is worth little or
 /// nothing, a polynomial's mistakes would otherwise put the price below the European one.
-fn beats_waiting(rule: &Polynomials, problem: &Problem, paths: usize, seed: u64, job: Job) -> Result<bool> {
-    let advantage = |block: &Block, rows: &mut [Row]| {
+fn beats_waiting(rule: &Polynomials, problem: &ControlProblem, paths: usize, seed: u64, job: Job) -> Result<bool> {
+    let advantage = |block: &PathBlock, rows: &mut [Row]| {
         let last = problem.steps();
         let margin = vectorised!(|simd| problem.margin(
             simd,
             last,
             block.paths.state(last),
-            &block.growth(simd, last),
+            &block.spot_over_forward(simd, last),
             &block.totals[0]
         ));
-        rows[0] = rule.course(problem, block, 0.0).cash - lanes!(|l| larger(margin[l], 0.0));
+        rows[0] = rule.exercise_path(problem, block, 0.0).cash - lanes!(|l| larger(margin[l], 0.0));
         Ok(())
     };
     // The answer is usually plain from the first few paths.
@@ -145,6 +155,6 @@ fn beats_waiting(rule: &Polynomials, problem: &Problem, paths: usize, seed: u64,
 }
 
 /// Whether the holder has one right in all, and may keep it to the last step.
-fn has_one_right(problem: &Problem) -> bool {
-    problem.schedule.ladder.stopping && problem.rights[problem.steps()].is_some()
+fn has_one_right(problem: &ControlProblem) -> bool {
+    problem.schedule.grid.stopping && problem.nominations[problem.steps()].is_some()
 }

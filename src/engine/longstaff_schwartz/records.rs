@@ -32,7 +32,14 @@ impl Records {
 
     /// Adds those of these paths whose payoff is above `floor`.
     #[inline(always)]
-    pub fn push(&mut self, paths: std::ops::Range<usize>, floor: f64, payoff: &Row, growth: &Row, variables: &[Row]) {
+    pub fn push(
+        &mut self,
+        paths: std::ops::Range<usize>,
+        floor: f64,
+        payoff: &Row,
+        spot_over_forward: &Row,
+        variables: &[Row],
+    ) {
         let (mut chosen, mut count) = ([0; LANES], 0);
         for lane in 0..paths.len() {
             chosen[count % LANES] = lane;
@@ -44,7 +51,7 @@ impl Records {
                 break;
             }
             let fields = &mut self.fields[self.count / LANES * self.width..][..self.width];
-            for (field, row) in fields.iter_mut().zip([payoff, growth].into_iter().chain(variables)) {
+            for (field, row) in fields.iter_mut().zip([payoff, spot_over_forward].into_iter().chain(variables)) {
                 for (slot, &lane) in field[self.count % LANES..].iter_mut().zip(lanes) {
                     *slot = row[lane % LANES] as f32;
                 }

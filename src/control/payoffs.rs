@@ -1,0 +1,223 @@
+//! What a schedule's choices pay on today's curves. Nothing here needs the model's dynamics.
+
+use super::schedule::{Leg, Quote, Run, Schedule, ScheduledNomination};
+use crate::error::{Result, Short, fail};
+use crate::model::{Bump, Model};
+use crate::numerics::simd::{Row, lanes, larger};
+
+/// Forwards and discount factors must stay within e^±100 of today's, so that products of them are finite.
+const MAX_LOG_GROWTH: f64 = 100.0;
+
+/// A fine on each of `max(0, side·(volume − threshold))` units. Its size is linear in the margin and the price, and at
+/// least 0.
+#[derive(Clone, Copy)]
+pub struct PricedPenalty {
+    constant: f64,
+    pub of_margin: f64,
+    of_spot: f64,
+    threshold: f64,
+    side: f64,
+}
+
+impl PricedPenalty {
+    #[inline(always)]
+    pub fn size(&self, margin: &Row, spot_over_forward: &Row) -> Row {
+        lanes!(|l| larger(self.constant + self.of_margin * margin[l] + self.of_spot * spot_over_forward[l], 0.0))
+    }
+
+    #[inline(always)]
+    pub fn units(&self, volumes: &Row) -> Row {
+        lanes!(|l| self.units_at(volumes[l]))
+    }
+
+    #[inline(always)]
+    pub fn units_at(&self, volume: f64) -> f64 {
+        larger(self.side * (volume - self.threshold), 0.0)
+    }
+
+    /// The constant, and the weight on the price over its forward.
+    pub fn amounts(&self) -> [f64; 2] {
+        [self.constant, self.of_spot]
+    }
+
+    /// The size on today's forwards.
+    fn at_mean(&self, margin: f64) -> f64 {
+        larger(self.constant + self.of_margin * margin + self.of_spot, 0.0)
+    }
+}
+
+/// A choice that turns on the market. Its *margin*, the discounted pay for a rise of one volume, is
+/// `price_weight·price + constant`, plus `scale` times the choice's runs and live legs.
+#[derive(Clone)]
+pub struct PricedNomination<'a> {
+    pub choice: &'a ScheduledNomination,
+    pub scale: f64,
+    pub price_weight: f64,
+    pub constant: f64,
+    pub mean: f64,
+    pub penalties: Vec<PricedPenalty>,
+    /// The first run, with its weight scaled: all that a [plain](super::ControlProblem::plain) problem has.
+    pub sum_weight: f64,
+    pub from: usize,
+    pub to: usize,
+}
+
+/// Prices are over the spot of asset 0, and values over `unit`.
+pub struct Payoffs<'a> {
+    pub schedule: &'a Schedule,
+    /// Plus the shift.
+    pub spot: f64,
+    /// The spot times the volume of a volume.
+    pub unit: f64,
+    /// The mean of the price at each step.
+    pub forwards: Vec<f64>,
+    /// The schedule's own forwards.
+    pub quoted: Vec<f64>,
+    /// The right at each step.
+    pub nominations: Vec<Option<PricedNomination<'a>>>,
+    /// The value, in money, of the volumes that cannot be avoided.
+    pub swap: f64,
+    /// What a unit of today's choice pays, in money, and its discount factor.
+    pub today: Option<[f64; 2]>,
+}
+
+impl<'a> Payoffs<'a> {
+    pub fn new(model: &Model, schedule: &'a Schedule, bump: &Bump) -> Result<Self> {
+        let factor = |name: &str, time: f64, log: f64| {
+            if log.is_nan() || log.abs() > MAX_LOG_GROWTH {
+                let time = Short(time);
+                fail!(
+                    Numerical,
+                    "the {name} at time {time} is exp({log:.4e}); the rate and curves must keep it from exp(-100) to exp(100)"
+                );
+            }
+            Ok(if time == 0.0 { 1.0 } else { libm::exp(log) })
+        };
+        let spot_over_forward =
+            |asset, time| factor("forward over the spot", time, model.log_growth(asset, time, bump));
+        let forwards: Vec<f64> =
+            schedule.times.iter().map(|&time| spot_over_forward(0, time)).collect::<Result<_>>()?;
+        let quoted = schedule
+            .forwards
+            .iter()
+            .map(|&(asset, time)| Ok(model.spot(asset, bump) * spot_over_forward(asset, time)?));
+        let (quoted, spot) = (quoted.collect::<Result<Vec<f64>>>()?, model.spot(0, bump));
+
+        // In money: the mean of some legs, and the shifts that they hold.
+        let legs = |legs: &[Leg]| {
+            legs.iter().fold((0.0, 0.0), |(mean, shifts), &Leg { forward, weight, .. }| {
+                (mean + weight * quoted[forward], shifts + weight * model.shift(schedule.forwards[forward].0))
+            })
+        };
+        let quote = |step: usize, Quote { spot_weight, legs: range }: &Quote| {
+            let (mean, shifts) = legs(&schedule.legs[range.clone()]);
+            (mean + spot_weight * spot * forwards[step], shifts + spot_weight * model.shift(0))
+        };
+        let mut totals = vec![0.0; schedule.totals()];
+        schedule
+            .fixings
+            .iter()
+            .for_each(|fixing| totals[fixing.total] = totals[fixing.total - 1] + quote(fixing.step, &fixing.quote).0);
+
+        let (mut nominations, mut swap, mut today, sign) =
+            (vec![None; forwards.len()], 0.0, None, schedule.unit.signum());
+        for choice in &schedule.choices {
+            let discount = factor("discount factor", choice.payment, model.log_discount(choice.payment, bump))?;
+            let ((known, known_shifts), (live, live_shifts)) =
+                (legs(&schedule.legs[choice.known.clone()]), quote(choice.step, &choice.live));
+            let over_runs =
+                |term: &dyn Fn(&Run) -> f64| choice.runs.iter().map(|run| run.weight * term(run)).sum::<f64>();
+            let shifts =
+                known_shifts + live_shifts + over_runs(&|run| (run.to - run.from) as f64 * model.shift(run.asset));
+            let constant = choice.cash + known - shifts;
+            let mean = constant + live + over_runs(&|run| totals[run.to] - totals[run.from]);
+            swap += choice.base * discount * mean;
+            today = today.or((choice.step == 0).then_some([mean, discount]));
+
+            let (slice, scale) = (schedule.slice(choice.step), sign * discount);
+            let penalties = slice.penalties.iter().map(|penalty| PricedPenalty {
+                constant: discount * (penalty.terms.cash - penalty.terms.strike_weight * model.shift(0)) / spot,
+                of_margin: -sign * penalty.terms.strike_weight,
+                of_spot: discount * penalty.terms.strike_weight * forwards[choice.step],
+                threshold: penalty.threshold,
+                side: penalty.side,
+            });
+            let Run { from, to, weight, .. } =
+                choice.runs.first().copied().unwrap_or(Run { from: 0, to: 0, weight: 0.0, asset: 0 });
+            nominations[choice.step] = slice.is_live().then(|| PricedNomination {
+                choice,
+                scale,
+                price_weight: scale * choice.live.spot_weight,
+                constant: scale * constant / spot,
+                mean: scale * mean / spot,
+                penalties: penalties.collect(),
+                sum_weight: scale * weight,
+                from,
+                to,
+            });
+        }
+        let quoted = quoted.iter().map(|forward| forward / spot).collect();
+        Ok(Self { schedule, spot, unit: spot * schedule.unit.abs(), forwards, quoted, nominations, swap, today })
+    }
+
+    /// The value, in money, that needs no model: the swap, and today's choice of this volume.
+    pub fn certain(&self, volume: f64) -> f64 {
+        let (Some(nomination), Some([pay, discount])) = (&self.nominations[0], self.today) else { return self.swap };
+        let penalty_paid: f64 = nomination
+            .penalties
+            .iter()
+            .map(|penalty| penalty.at_mean(nomination.mean) * penalty.units_at(volume))
+            .sum();
+        self.swap + volume * self.schedule.unit * discount * pay - penalty_paid * self.unit
+    }
+
+    /// The value, in money, of the best volumes if every price were its forward.
+    ///
+    /// The most that can be earned on the way to each volume is concave in it. It is kept as its value at the lowest
+    /// volume, and the slopes and lengths of its pieces.
+    pub fn intrinsic(&self) -> f64 {
+        let (mut value, mut low, mut pieces) = (0.0, 0.0, Vec::<(f64, f64)>::new());
+        for (step, nomination) in self.nominations.iter().enumerate() {
+            let slice = self.schedule.slice(step);
+            if let Some(nomination) = nomination {
+                pieces
+                    .insert(pieces.partition_point(|piece| piece.0 >= nomination.mean), (nomination.mean, slice.width));
+            }
+            let below = split(&mut pieces, slice.low - low);
+            value += pieces.drain(..below).map(|(slope, length)| slope * length).sum::<f64>();
+            low = slice.low;
+            let within = split(&mut pieces, slice.high - low);
+            pieces.truncate(within);
+            for (penalty, size) in nomination.iter().flat_map(|nomination| {
+                nomination.penalties.iter().map(|penalty| (penalty, penalty.at_mean(nomination.mean)))
+            }) {
+                value -= size * penalty.units_at(low);
+                let kink = split(&mut pieces, penalty.threshold - low);
+                let fined = if penalty.side > 0.0 { &mut pieces[kink..] } else { &mut pieces[..kink] };
+                fined.iter_mut().for_each(|piece| piece.0 -= penalty.side * size);
+            }
+            if slice.resets {
+                value += pieces.drain(..).map(|(slope, length)| slope.max(0.0) * length).sum::<f64>();
+                low = 0.0;
+            }
+        }
+        self.swap + value * self.unit
+    }
+}
+
+/// Makes a piece end at this length from the start, and gives the number of pieces before that.
+fn split(pieces: &mut Vec<(f64, f64)>, mut length: f64) -> usize {
+    for index in 0..pieces.len() {
+        let (slope, whole) = pieces[index];
+        if length <= 0.0 {
+            return index;
+        }
+        if length < whole {
+            pieces[index].1 = length;
+            pieces.insert(index + 1, (slope, whole - length));
+            return index + 1;
+        }
+        length -= whole;
+    }
+    pieces.len()
+}

@@ -1,0 +1,125 @@
+//! A contract resolved for a model, from which problems are made.
+
+use std::sync::Arc;
+
+use super::payoffs::Payoffs;
+use super::problem::{ControlProblem, Dynamics};
+use super::schedule::Schedule;
+use super::terms::Terms;
+use crate::error::{Result, fail};
+use crate::model::{Bump, ForwardLoadings, Grid, Model, Shape, Stepping};
+use crate::numerics::statistics::Estimate;
+use crate::runtime::Job;
+
+/// Beyond this deviation of the log price, the mean comes from paths too rare for any engine to see.
+const MAX_DEVIATION: f64 = 3.0;
+
+/// Nothing large has been allocated for it yet.
+pub struct Trade<'a> {
+    pub model: &'a Model,
+    pub schedule: Schedule,
+    pub shape: Shape,
+    contract: &'a dyn Terms,
+    stepping: Stepping,
+    predictors: usize,
+    memory_limit: u64,
+}
+
+impl<'a> Trade<'a> {
+    pub fn new(model: &'a Model, contract: &'a dyn Terms, predictors: usize, memory_limit: u64) -> Result<Self> {
+        model.check()?;
+        Self::on_steps(model, contract, None, predictors, memory_limit)
+    }
+
+    fn on_steps(
+        model: &'a Model,
+        contract: &'a dyn Terms,
+        stepping: Option<Stepping>,
+        predictors: usize,
+        memory_limit: u64,
+    ) -> Result<Self> {
+        let terms = contract.resolve(model.assets())?;
+        let stepping = stepping.unwrap_or_else(|| model.stepping(terms.assets()));
+        let schedule = Schedule::new(terms, stepping, memory_limit)?;
+        let mut shape = model.shape(schedule.assets, schedule.steps(), predictors)?;
+        shape.bytes += (size_of::<ForwardLoadings>() * schedule.legs.len()) as u64;
+        Ok(Self { model, shape, schedule, contract, stepping, predictors, memory_limit })
+    }
+
+    /// The trade with its steps halved this many times more, or fewer. None unless they stand for continuous time.
+    pub fn with_halvings(&self, more: i32) -> Option<Result<Self>> {
+        let Stepping::Continuous { resolution, halvings } = self.stepping else { return None };
+        let stepping = Stepping::Continuous { resolution, halvings: halvings.checked_add_signed(more)? };
+        Some(Self::on_steps(self.model, self.contract, Some(stepping), self.predictors, self.memory_limit))
+    }
+
+    pub fn stands_for_continuous_time(&self) -> bool {
+        matches!(self.stepping, Stepping::Continuous { .. })
+    }
+
+    /// See [`Resolution::bias_left`](crate::contract::Resolution).
+    pub fn bias_left(&self) -> Estimate {
+        match self.stepping {
+            Stepping::Continuous { resolution, .. } => resolution.bias_left,
+            _ => Estimate::exact(0.0),
+        }
+    }
+
+    /// How many of this many nearby problems may have a process of their own: those of vega and of theta, and with
+    /// several factors those of their buckets.
+    pub fn other_processes(&self, nearby: usize) -> usize {
+        let usual = if self.model.least_volatility().is_some() { 4 } else { 2 };
+        nearby.min(if self.shape.price_factors > 1 { 8 } else { usual })
+    }
+
+    /// The bytes of one [`ControlProblem`], apart from its dynamics.
+    pub fn problem_bytes(&self) -> u64 {
+        let Schedule { times, forwards, fixings, .. } = &self.schedule;
+        (160 * times.len() + 16 * forwards.len() + 32 * fixings.len()) as u64
+    }
+
+    pub fn payoffs(&self, bump: &Bump) -> Result<Payoffs<'_>> {
+        Payoffs::new(self.model, &self.schedule, bump)
+    }
+
+    /// The problem in today's market.
+    pub fn problem(&self, job: Job) -> Result<ControlProblem<'_>> {
+        let dynamics = self.dynamics(&Bump::default(), job)?;
+        let deviation = dynamics.process.peak_variance().sqrt();
+        if deviation > MAX_DEVIATION {
+            fail!(
+                Numerical,
+                "volatility times the root of time reaches {deviation:.3}; it must be at most {MAX_DEVIATION}. \
+                 Volatilities are decimals: 0.3 is 30%"
+            );
+        }
+        Ok(ControlProblem::new(self.payoffs(&Bump::default())?, self.shape, dynamics, false))
+    }
+
+    /// The problem in a moved market. It shares the dynamics of `base` if it can.
+    pub fn bumped(&self, base: &ControlProblem, bump: &Bump, job: Job) -> Result<ControlProblem<'_>> {
+        let dynamics = if bump.moves_dynamics() { self.dynamics(bump, job)? } else { base.dynamics() };
+        Ok(ControlProblem::new(self.payoffs(bump)?, self.shape, dynamics, bump.stretch))
+    }
+
+    fn dynamics(&self, bump: &Bump, job: Job) -> Result<Dynamics> {
+        let (schedule, checkpoint) = (&self.schedule, &|| job.advance(0.0));
+        let times = schedule.rewound_times(bump.rewind);
+        let process = self.model.process(&Grid {
+            times: &times,
+            bump,
+            assets: schedule.assets,
+            predictors: self.predictors,
+            checkpoint,
+        })?;
+        let forward_loadings: Arc<[ForwardLoadings]> = schedule
+            .legs
+            .iter()
+            .map(|leg| {
+                let (asset, delivery) = schedule.forwards[leg.forward];
+                process.forward_loadings(asset, leg.step, delivery)
+            })
+            .collect();
+        Ok(Dynamics { process, forward_loadings })
+    }
+}

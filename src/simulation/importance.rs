@@ -1,0 +1,116 @@
+//! Importance sampling for a trade that is far out of the money, where few plain paths would pay.
+//!
+//! Half of a block's paths stay plain. Each of the others drifts along the likeliest way into the money at one of
+//! some exercises. A path's weight is the model's density over the whole mixture's, so it is never above 2.
+
+use crate::control::{ControlProblem, Quote};
+use crate::model::{ForwardLoadings, MAX_STATE, Paths};
+use crate::numerics::elementary::exp;
+use crate::numerics::simd::{LANES, Row, lanes, vectorised};
+use crate::numerics::statistics::ramp;
+
+pub const MAX_TARGETS: usize = LANES / 2;
+
+/// The longest drift, in standard deviations.
+const FARTHEST: f64 = 6.0;
+
+pub struct ImportanceDrift {
+    /// For each target, the drift of every shock up to its exercise.
+    drifts: Vec<Vec<f64>>,
+    /// About how many standard deviations the trade is out of the money.
+    pub distance: f64,
+}
+
+impl ImportanceDrift {
+    /// None near the money. The drifts grow from 0 as the trade moves away from it, so the price does not jump.
+    pub fn new(problem: &ControlProblem) -> Option<Self> {
+        let exercises: Vec<usize> = problem.exercise_steps().collect();
+        if !problem.schedule.grid.optional {
+            return None;
+        }
+        let count = 1 << exercises.len().min(MAX_TARGETS).ilog2();
+        let targets = (0..count).map(|target| exercises[exercises.len() - 1 - target * exercises.len() / count]);
+        let mut ways: Vec<(f64, Vec<f64>)> = targets.map(|step| way_into_the_money(problem, step)).collect();
+        let nearest = ways.iter().map(|way| way.0).fold(f64::INFINITY, f64::min);
+        let strength = ramp(nearest, 0.5, 1.5) * (1.0 - ramp(nearest, 8.0, 12.0));
+        for (distance, direction) in &mut ways {
+            let length = strength * (*distance + 0.3).min(nearest + 1.5).min(FARTHEST);
+            direction.iter_mut().for_each(|drift| *drift *= length);
+        }
+        (strength > 0.0)
+            .then(|| Self { drifts: ways.into_iter().map(|way| way.1).collect(), distance: strength * nearest })
+    }
+
+    /// Drifts the shocks, and writes each path's weight at each step. `turn` says which lanes take which target.
+    /// The block's two halves take the same ones.
+    pub fn apply(&self, turn: usize, paths: &mut Paths, weights: &mut Vec<Row>) {
+        for lane in 0..LANES {
+            let place = (lane % (LANES / 2) + turn % LANES) % LANES;
+            if place % 2 == 1 {
+                for (shock, drift) in paths.shocks.iter_mut().zip(&self.drifts[place / 2 % self.drifts.len()]) {
+                    shock[lane] += drift;
+                }
+            }
+        }
+        weights.clear();
+        weights.push(Row::splat(1.0));
+        let (mut logs, mut ratios) = ([Row::ZERO; MAX_TARGETS], [Row::splat(1.0); MAX_TARGETS]);
+        vectorised!(|simd| {
+            for step in 0..paths.steps() {
+                let mut density = Row::splat(0.5);
+                for ((drifts, log), ratio) in self.drifts.iter().zip(&mut logs).zip(&mut ratios) {
+                    let shocks = paths.shocks_after(step);
+                    if let Some(drifts) = drifts.get(step * shocks.len()..).filter(|drifts| !drifts.is_empty()) {
+                        for (shock, &drift) in shocks.iter().zip(drifts) {
+                            *log += (*shock - 0.5 * drift) * drift;
+                        }
+                        *ratio = lanes!(|l| exp(simd, log[l]));
+                    }
+                    density.add_scaled(simd, 0.5 / self.drifts.len() as f64, ratio);
+                }
+                weights.push(Row::splat(1.0) / density);
+            }
+        });
+    }
+}
+
+/// The distance to the money in standard deviations, and the unit vector of shocks that leads there. The logarithm of
+/// what the holder receives over what the holder pays is taken to be linear in the shocks.
+fn way_into_the_money(problem: &ControlProblem, exercise: usize) -> (f64, Vec<f64>) {
+    let nomination = problem.nominations[exercise].as_ref().expect("a target is an exercise");
+    let (schedule, drivers) = (problem.schedule, problem.shape.drivers);
+    // Each price in the margin: its step, its weighted forward, and how it moves with the state.
+    let mut terms = Vec::new();
+    let mut add = |step: usize, quote: &Quote, weight: f64| {
+        terms.push((step, weight * quote.spot_weight * problem.forwards[step], &ForwardLoadings::SPOT));
+        let legs = schedule.legs[quote.legs.clone()].iter().zip(&problem.forward_loadings[quote.legs.clone()]);
+        terms.extend(legs.map(|(leg, loadings)| (step, weight * leg.weight * problem.quoted[leg.forward], loadings)));
+    };
+    for run in &nomination.choice.runs {
+        schedule.fixings_of(run).for_each(|fixing| add(fixing.step, &fixing.quote, nomination.scale * run.weight));
+    }
+    add(exercise, &nomination.choice.live, nomination.scale);
+    terms.sort_by_key(|term| term.0);
+
+    let side = |sign: f64| {
+        terms.iter().map(|term| term.1).chain([nomination.constant]).map(|term| (sign * term).max(0.0)).sum::<f64>()
+    };
+    let (received, paid) = (side(1.0), side(-1.0));
+    if received == 0.0 || paid == 0.0 {
+        return (if received == 0.0 { f64::INFINITY } else { f64::NEG_INFINITY }, Vec::new());
+    }
+    let (mut direction, mut slopes) = (vec![0.0; exercise * drivers], [0.0; MAX_STATE]);
+    for (before, loadings) in direction.chunks_mut(drivers).enumerate().rev() {
+        while let Some((_, term, loadings)) = terms.pop_if(|term| term.0 > before) {
+            let share = term / if term > 0.0 { received } else { paid };
+            slopes.iter_mut().zip(loadings.weights).for_each(|(slope, weight)| *slope += share * weight);
+        }
+        loadings.copy_from_slice(&problem.process.pull_back(before, &mut slopes)[..drivers]);
+    }
+    let deviation = direction.iter().map(|loading| loading * loading).sum::<f64>().sqrt();
+    if deviation == 0.0 {
+        return (if received > paid { f64::NEG_INFINITY } else { f64::INFINITY }, Vec::new());
+    }
+    direction.iter_mut().for_each(|loading| *loading /= deviation);
+    (libm::log(paid / received) / deviation, direction)
+}
