@@ -8,11 +8,11 @@ from pathlib import Path
 from types import MethodType
 
 import costs
+from base import Base
 from measure import Bench
 from report import machine
 from rivals import BASELINES, Rivals
 from swings import Swings
-from twins import Release
 
 
 def kernels(bench: Bench) -> None:
@@ -39,7 +39,6 @@ def faer(bench: Bench) -> None:
 
 RIVALS = (Rivals.paper, Rivals.quantlib, Rivals.chart, Rivals.numpy, Rivals.chain)
 OURS = (
-    costs.release,
     costs.growth,
     costs.threads,
     costs.memory,
@@ -51,7 +50,7 @@ OURS = (
     faer,
 )
 SWINGS = (Swings.swing, Swings.hedges, Swings.oil, Swings.factors)
-NAMES = [section.__name__ for section in (*RIVALS, *SWINGS, *OURS)]
+NAMES = [section.__name__ for section in (Base.base, *RIVALS, *SWINGS, *OURS)]
 
 
 def main() -> None:
@@ -65,7 +64,7 @@ def main() -> None:
         default=BASELINES / "paper_method.py",
         help="time another script that takes T N M P Q, and prints its price and seconds",
     )
-    parser.add_argument("--release", type=Path, required=True, help="the folder that holds release 1's Python package")
+    Base.add_options(parser)
     parser.add_argument("--swing-baseline", type=Path, help="time a script that bounds the case named year-oil-603")
     parser.add_argument("--quick", action="store_true", help="tiny sizes, which only show that it all runs")
     options = parser.parse_args()
@@ -75,9 +74,10 @@ def main() -> None:
     if not options.paper_method.is_file():
         parser.error(f"there is no script {options.paper_method}")
 
-    bench = Bench(Release(options.release), quick=options.quick)
+    bench = Bench(quick=options.quick)
     rivals = Rivals(bench, options.programs, options.paper_method, options.chart)
     owners: list[tuple[object, Sequence[Callable[..., None]]]] = [
+        (Base(bench, options), [Base.base]),
         (rivals, RIVALS),
         (Swings(rivals, options.swing_baseline), SWINGS),
         (bench, OURS),
@@ -92,8 +92,7 @@ def main() -> None:
         bench.section = f"[{number}/{len(chosen)}] {name}"
         bench.write(f"## {sections[name].__doc__} (`{name}`)\n")
         sections[name]()
-    bench.bar.close()
-    print(f"{sum(bench.verdicts)} of {len(bench.verdicts)} targets met.")
+    bench.finish()
 
 
 if __name__ == "__main__":

@@ -43,23 +43,6 @@ def with_pillars(count: int, years: float) -> mavopt.Model:
     return replace(CLEWLOW_STRICKLAND, forward_curve=curve)
 
 
-def release(bench: Bench) -> None:
-    """The default price with its error, against release 1's without one"""
-    new = [*usual_trades(bench), trade(bench, 250, 10), trade(bench, 250, 30)]
-    cases: list[tuple[mavopt.Model, mavopt.UniformContract, float]] = [
-        *((model, one, 3) for model in (BLACK_SCHOLES, CLEWLOW_STRICKLAND) for one in [*new, *map(live, new)]),
-        *((model, one, least) for model, least in ((HESTON, 1), (ROUGH_BERGOMI, 0.2)) for one in new[:3:2]),
-    ]
-    rows = []
-    for model, one, least in cases:
-        name, call = (
-            f"{type(model).__name__}, {label(one)}{', live' if one.past_fixings else ''}",
-            pricing(GPR, one, model),
-        )
-        rows.append((name, bench.release.twin(call), call, Target(least=least)))
-    bench.compare(("Release 1", "Today"), rows)
-
-
 def growth(bench: Bench) -> None:
     """Growth of GPR-GHQ"""
 
@@ -109,7 +92,7 @@ def threads(bench: Bench) -> None:
     for count in sorted({2, *(2**power for power in range(1, cores().bit_length()))}):
         pairs = zip(calls(1), calls(count), strict=True)
         rows = [(name, one, many, target if count == 2 else None) for (name, one, target), (_, many, _) in pairs]
-        bench.compare_beside_release(("1 thread", f"{count} threads"), rows)
+        bench.compare(("1 thread", f"{count} threads"), rows)
 
 
 def memory(bench: Bench) -> None:
@@ -140,7 +123,7 @@ def greeks(bench: Bench) -> None:
         (f"{name}, {label(terms)}", partial(pricer.greeks, model, terms), pricing(pricer, terms, model), Target(most=2))
         for name, pricer, model, terms in jobs
     ]
-    bench.compare_beside_release(("Greeks", "Price"), rows)
+    bench.compare(("Greeks", "Price"), rows)
 
 
 def tolerance(bench: Bench) -> None:
@@ -167,15 +150,11 @@ def large(bench: Bench) -> None:
     big, usual = trade(bench, 2500, 250), trade(bench, 250, 25)
     bounded, target = replace(GPR, bound_paths=bench.scaled(4000, 100)), Target(most=12)
     named, heads = [("Price", GPR), (f"With {bounded.bound_paths:,} bound paths", bounded)], (label(big), label(usual))
-    bench.compare_beside_release(heads, [(name, pricing(one, big), pricing(one, usual), target) for name, one in named])
+    bench.compare(heads, [(name, pricing(one, big), pricing(one, usual), target) for name, one in named])
 
-    high, low, old_high, old_low = (
-        bench.peak_megabytes(bounded, CLEWLOW_STRICKLAND, one, released=released)
-        for released in (False, True)
-        for one in (big, usual)
-    )
-    peaks = [named[1][0], figure(high), figure(low), *bench.judged(high / low, target), figure(old_high / old_low)]
-    bench.write(table(["Peak MB", *heads, "Ratio", "Target", "", "Release 1"], [peaks]))
+    high, low = (bench.peak_megabytes(bounded, CLEWLOW_STRICKLAND, one) for one in (big, usual))
+    peaks = [named[1][0], figure(high), figure(low), *bench.judged(high / low, target)]
+    bench.write(table(["Peak MB", *heads, "Ratio", "Target", ""], [peaks]))
 
     bench.working_on("the interval")
     ours = replace(bounded, threads=None).price(CLEWLOW_STRICKLAND, big)

@@ -1,7 +1,6 @@
 """Time and memory. Run as a program, it is the child process of `peak_megabytes`."""
 
 import math
-import os
 import pickle
 import re
 import subprocess
@@ -15,7 +14,6 @@ from typing import Any, TypeVar
 
 from report import duration, figure, table
 from tqdm import tqdm
-from twins import Release, build, describe
 
 import mavopt
 
@@ -35,8 +33,8 @@ class Target:
 class Bench:
     """One run: its sizes, its progress, and its count of targets."""
 
-    def __init__(self, release: Release, *, quick: bool) -> None:
-        self.release, self.quick = release, quick
+    def __init__(self, *, quick: bool) -> None:
+        self.quick = quick
         self.verdicts: list[bool] = []
         self.bar = tqdm(bar_format="{elapsed} {desc}", leave=False)
         self.section = ""
@@ -52,15 +50,22 @@ class Bench:
         self.bar.write(text, file=sys.stdout)
         sys.stdout.flush()
 
-    def fastest(self, what: str, calls: Sequence[Call]) -> list[float]:
+    def fastest(
+        self,
+        what: str,
+        calls: Sequence[Callable[[], object]],
+        *,
+        clock: Callable[[], float] = time.perf_counter,
+        least_rounds: int = 1,
+    ) -> list[float]:
         """The best time of each. They take turns, so that a slow spell of the machine falls on all alike."""
         self.working_on(what)
-        best, rounds, started = [math.inf] * len(calls), 0, time.perf_counter()
-        while not self._enough(rounds, time.perf_counter() - started):
+        best, rounds, started = [math.inf] * len(calls), 0, clock()
+        while not self._enough(rounds, least_rounds, clock() - started):
             for index, call in enumerate(calls):
-                before = time.perf_counter()
+                before = clock()
                 call()
-                best[index] = min(best[index], time.perf_counter() - before)
+                best[index] = min(best[index], clock() - before)
             rounds += 1
         return best
 
@@ -71,8 +76,14 @@ class Bench:
         outcome = call()
         return time.perf_counter() - started, outcome
 
-    def _enough(self, rounds: int, seconds: float) -> bool:
-        return rounds > 0 and (self.quick or seconds > 5 or (rounds >= 3 and seconds > 0.5))
+    def _enough(self, rounds: int, least_rounds: int, seconds: float) -> bool:
+        if self.quick:
+            return rounds > 0
+        return rounds >= least_rounds and (seconds > 5 or (rounds >= 3 and seconds > 0.5))
+
+    def finish(self) -> None:
+        self.bar.close()
+        print(f"{sum(self.verdicts)} of {len(self.verdicts)} targets met.")
 
     def judged(self, value: float, target: Target | None) -> list[str]:
         """The cells for a figure and its target."""
@@ -91,25 +102,11 @@ class Bench:
         times = [self.fastest(name, [first, second]) for name, first, second, _ in rows]
         self.ratios(heads, [(row[0], first, second, row[3]) for row, (first, second) in zip(rows, times, strict=True)])
 
-    def compare_beside_release(
-        self, heads: tuple[str, str], rows: Sequence[tuple[str, Call, Call, Target | None]]
-    ) -> None:
-        """`compare`, with release 1's times and ratio for the same calls."""
-        cells = []
-        for name, first, second, target in rows:
-            a, b, old_a, old_b = self.fastest(name, [first, second, *map(self.release.twin, (first, second))])
-            before = f"{duration(old_a)} / {duration(old_b)} = {figure(old_a / old_b)}"
-            cells.append([name, duration(a), duration(b), *self.judged(a / b, target), before])
-        self.write(table(["Case", *heads, "Ratio", "Target", "", "Release 1"], cells))
-
-    def peak_megabytes(
-        self, pricer: mavopt.Pricer, model: mavopt.Model, contract: mavopt.Contract, *, released: bool = False
-    ) -> float:
+    def peak_megabytes(self, pricer: mavopt.Pricer, model: mavopt.Model, contract: mavopt.Contract) -> float:
         """How far one price raises the resident memory of a new interpreter."""
         self.working_on(f"memory of {pricer}")
-        job = pickle.dumps(describe([pricer, model, contract]))
-        environment = os.environ | ({"PYTHONPATH": str(self.release.site)} if released else {})
-        return float(subprocess.check_output([sys.executable, __file__], input=job, env=environment))
+        job = pickle.dumps([pricer, model, contract])
+        return float(subprocess.check_output([sys.executable, __file__], input=job))
 
 
 def _megabytes(field: str) -> float:
@@ -119,7 +116,7 @@ def _megabytes(field: str) -> float:
 
 
 if __name__ == "__main__":
-    pricer, model, contract = build(mavopt, pickle.load(sys.stdin.buffer))
+    pricer, model, contract = pickle.load(sys.stdin.buffer)
     resting = _megabytes("VmRSS")
     pricer.price(model, contract)
     print(_megabytes("VmHWM") - resting)

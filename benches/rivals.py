@@ -11,7 +11,7 @@ from statistics import fmean
 import chart
 from cases import BLACK_SCHOLES, CLEWLOW_STRICKLAND, daily, label
 from measure import Bench, Target
-from report import duration, figure, table
+from report import duration, table
 
 import mavopt
 
@@ -144,17 +144,16 @@ class Rivals:
                 (
                     self._baseline([sys.executable, str(BASELINES / "numpy_least_squares.py")], trade, paths),
                     self.bench.timed(label(trade), call),
-                    self.bench.timed(label(trade), self.bench.release.twin(call)),
                 )
                 for _ in range(1 if self.bench.quick else 3)
             ]
             theirs = min((turn[0] for turn in turns), key=lambda run: run.seconds)
-            ours, old, result = min(turn[1][0] for turn in turns), min(turn[2][0] for turn in turns), turns[0][1][1]
+            ours, result = min(turn[1][0] for turn in turns), turns[0][1][1]
             error = max(abs(result.price - self.truth(trade)), result.standard_error) / self.truth(trade)
             times = [f"{duration(run.seconds)} ({run.describe('paths')})" for run in (theirs, Run(paths, ours, error))]
             judged = self.bench.judged(theirs.seconds / ours, Target(least=3))
-            rows.append([label(trade), *times, *judged, figure(theirs.seconds / old)])
-        self.bench.write(table(["Case", "NumPy", "Ours", "Ratio", "Target", "", "Release 1"], rows))
+            rows.append([label(trade), *times, *judged])
+        self.bench.write(table(["Case", "NumPy", "Ours", "Ratio", "Target", ""], rows))
 
     def chain(self) -> None:
         """The binomial chain, against a loop that only streams its arrays"""

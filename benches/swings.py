@@ -1,4 +1,4 @@
-"""Swing contracts against QuantLib, the first release and Longstaff-Schwartz, on one thread each."""
+"""Swing contracts against QuantLib and Longstaff-Schwartz, on one thread each."""
 
 import sys
 from dataclasses import replace
@@ -6,12 +6,11 @@ from functools import partial
 from pathlib import Path
 from statistics import fmean
 
-from cases import daily
 from costs import GPR, LINEAR, pricing, with_pillars
 from measure import Target
 from report import duration, figure, table
 from rivals import ACCURACY, SEEDS, Rivals
-from swing_cases import FLAT, YEARS, gas_and_oil, on_oil, rights
+from swing_cases import FLAT, QUICK_SHRINK, YEARS, gas_and_oil, on_oil, rights
 
 import mavopt
 
@@ -19,7 +18,7 @@ import mavopt
 class Swings:
     def __init__(self, rivals: Rivals, baseline: Path | None) -> None:
         self.bench, self.rivals, self.baseline = rivals.bench, rivals, baseline
-        self.shrink = 30 if self.bench.quick else 1
+        self.shrink = QUICK_SHRINK if self.bench.quick else 1
 
     def _quantlib(self, terms: tuple[int, int, int], truth: float) -> tuple[int, float]:
         """The smallest price grid that is within the accuracy, as is the next, and its time. One time step is asked
@@ -86,9 +85,9 @@ class Swings:
             replace(GPR, bound_paths=self.bench.scaled(4096, 64)),
             mavopt.LongstaffSchwartz(threads=1, paths=paths),
         )
-        call = self.bench.release.twin(pricing(GPR, daily(250 // self.shrink, 30 // self.shrink)))
-        self.bench.compare(
-            ("Price", "Release 1's call"), [("N = 250, M = 30", pricing(GPR, contract, model), call, Target(most=10))]
+        seconds, plain = self.bench.timed("price", pricing(GPR, contract, model))
+        self.bench.write(
+            f"The price takes {duration(seconds)}, for an error of {plain.error_of('price') / plain.price:.3%}.\n"
         )
 
         seconds, ours = self.bench.timed("bounds", partial(bounded.price, model, contract))

@@ -1,10 +1,12 @@
-"""The baselines price the right option, and both programs run. No time is checked."""
+"""The baselines price the right option, and the programs run. No speed is checked."""
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
+from statistics import geometric_mean
 from xml.etree import ElementTree
 
 import bench
@@ -14,13 +16,12 @@ import pytest
 from cases import BLACK_SCHOLES, CLEWLOW_STRICKLAND, daily
 from pytest import approx
 from rivals import BASELINES, TRUE_PRICES, baseline_environment
-from swing_cases import FLAT, rights
-from twins import Release
+from swing_cases import FLAT, WINTER_GAS, on_last_month, rights
 
 import mavopt
 
 HERE, PROGRAMS = Path(__file__).parent, Path(os.environ["BASELINES"])
-# Today's package stands in for the release.
+# Today's package stands in for the base.
 SITE = Path(mavopt.__file__).parents[1]
 
 
@@ -62,18 +63,23 @@ def test_quantlib_prices_the_same_swing(least):
     assert price == approx(mavopt.GprGhq().price(FLAT, rights(20, least, 12)).price, rel=2e-3)
 
 
+def test_the_winter_is_the_reference_case():
+    # The middle of the bounds that tests/pricing/swing_cases.rs has for winter-last-month.
+    assert mavopt.GprGhq().price(WINTER_GAS, on_last_month()).price == approx(475.93, rel=2e-3)
+
+
 def test_the_stream_takes_every_step():
     assert float(output(PROGRAMS / "stream", 50, 12, 2).split()[0]) == approx(0.999**50, rel=1e-12)
 
 
 def test_peak_memory_is_net_of_both_interpreters():
     # The header gives the chain's need as 2^(window + 2) bytes.
-    peak = measure.Bench(Release(SITE), quick=True).peak_megabytes(mavopt.BinomialChain(), BLACK_SCHOLES, daily(26, 24))
+    peak = measure.Bench(quick=True).peak_megabytes(mavopt.BinomialChain(), BLACK_SCHOLES, daily(26, 24))
     assert peak == approx(2**26 / 1e6, rel=0.1)
 
 
 def test_a_target_can_be_met_and_missed():
-    judge = measure.Bench(Release(SITE), quick=True)
+    judge = measure.Bench(quick=True)
     for value in 2, 4:
         judge.judged(value, measure.Target(least=3))
         judge.judged(value, measure.Target(most=3))
@@ -93,7 +99,7 @@ def quick_bench(folder, *arguments):
         "--quick",
         "--programs",
         PROGRAMS,
-        "--release",
+        "--base",
         SITE,
         "--chart",
         folder / "chart.svg",
@@ -109,6 +115,45 @@ def test_every_section_runs(tmp_path):
     met, missed = printed.count("| met |"), printed.count("**missed**")
     assert printed.endswith(f"{met} of {met + missed} targets met.\n")
     assert "QuantLib" in "".join(ElementTree.parse(tmp_path / "chart.svg").getroot().itertext())
+
+
+# Makes a package slow, gives it twice the spot and takes its swings away.
+ALTERATION = """
+import dataclasses, time
+
+def price(self, model, contract, unaltered=GprGhq.price):
+    until = time.thread_time() + 0.3
+    while time.thread_time() < until:
+        pass
+    return unaltered(self, dataclasses.replace(model, spot=2 * model.spot), contract)
+
+GprGhq.price = price
+del SwingContract
+"""
+
+
+def test_the_comparison_sets_todays_times_and_prices_against_the_bases(tmp_path):
+    shutil.copytree(SITE / "mavopt", tmp_path / "mavopt")
+    with (tmp_path / "mavopt/__init__.py").open("a") as package:
+        package.write(ALTERATION)
+    trades = "BlackScholes, N = 10, M = 4$|BlackScholes, N = 6, M = 4$|winter"
+    printed = output(sys.executable, HERE / "base.py", "--quick", "--base", tmp_path, "--trades", trades)
+    *rows, mean = (line.split(" | ") for line in printed.splitlines() if re.match(r"\| (Black|Geometric)", line))
+
+    assert len(rows) == 2
+    for _, _, theirs, ratio, _, verdict, price, base_price in rows:
+        assert float(theirs.removesuffix(" ms")) >= 300
+        assert (float(ratio) < 1, verdict) == (True, "met")
+        assert float(base_price.split(" ± ")[0]) == approx(2 * float(price.split(" ± ")[0]), rel=0.01)
+    assert float(mean[3]) == approx(geometric_mean(float(row[3]) for row in rows), rel=0.02)
+    assert "cannot price winter-last-month" in printed
+    assert printed.endswith("3 of 3 targets met.\n")
+
+
+def test_a_pattern_that_no_trade_holds_stops_the_comparison():
+    done = run(sys.executable, HERE / "base.py", "--quick", "--base", SITE, "--trades", "summer")
+    assert done.returncode != 0
+    assert "no trade" in done.stderr
 
 
 def test_a_baseline_with_a_wrong_price_stops_the_run(tmp_path):

@@ -30,19 +30,19 @@ def build(package: ModuleType, value: object) -> Any:
     return type(value)(build(package, one) for one in value) if isinstance(value, list | tuple) else value
 
 
-class Release:
-    """Release 1's package, loaded beside today's."""
+class Twins:
+    """Another version's package, loaded beside today's."""
 
     def __init__(self, site: Path) -> None:
-        spec = importlib.util.spec_from_file_location("released_mavopt", site / "mavopt" / "__init__.py")
-        if spec is None or spec.loader is None:
+        spec = importlib.util.spec_from_file_location("other_mavopt", site / "mavopt" / "__init__.py")
+        if spec is None or spec.loader is None or not (site / "mavopt").is_dir():
             raise SystemExit(f"there is no package in {site}")
-        self.site, self.package = site, importlib.util.module_from_spec(spec)
+        self.package = importlib.util.module_from_spec(spec)
         sys.modules[spec.name] = self.package
         spec.loader.exec_module(self.package)
 
     def twin(self, call: partial[Any]) -> partial[Any]:
-        """The release's form of a pricer's method with its arguments."""
+        """That version's form of a pricer's method with its arguments."""
         method: Any = call.func
         pricer, *arguments = build(self.package, describe([method.__self__, *call.args]))
         return partial(getattr(pricer, method.__name__), *arguments)
