@@ -1,66 +1,93 @@
-"""Compares today's figures with release 1's. Each release has its own error, so a tolerance allows for both."""
+"""Compares today's output with a release's, line by line: the same words, and figures within their tolerances."""
 
 import re
-from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 
-# As shares of release 1's figure. Its manual gives 0.1% for a one-factor price, 0.5% under stochastic volatility, 1%
-# for a Greek and 3% for gamma. A bound also carries the noise of its paths, and a sampled price much more of it.
-TOLERANCES = {
-    "input": 0.0,
-    "price": 0.002,
-    "bound": 0.005,
-    "two-factor": 0.01,
-    "sampled": 0.02,
-    "greek": 0.02,
-    "gamma": 0.06,
-}
-# An error estimate follows the method, so it may shrink freely. It may grow by this factor.
-ERROR_GROWTH = 5
+from tolerances import ERROR_GROWTH, LABELS, LISTED, MISS, SHARES, Kinds
 
-KINDS_OF_LABELS = {
-    **dict.fromkeys(["price", "exercise value", "hold value"], "price"),
-    **dict.fromkeys(["lower bound", "upper bound"], "bound"),
-    **dict.fromkeys(["lower bound error", "upper bound error", "half-width", "standard error"], "error"),
-    **dict.fromkeys(["delta", "vega", "rho", "theta", "pillar delta"], "greek"),
-    "gamma": "gamma",
-    **dict.fromkeys(["sampled price", "in-sample price"], "sampled"),
-    "two-factor price": "two-factor",
-}
-
-DECIMAL = re.compile(r"-?\d+(?:(?:\.\d+)?e[-+]\d+|\.\d+)")
+# Such as 7, -0.5, 1e-05 or 54,210. Each part of a date is a number too.
+NUMBER = re.compile(r"(?:(?<!\d)-)?(?:\d{1,3}(?:,\d{3})+(?![\d.])|\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
+# An exact zero prints as 0 or 0.0, which says nothing of the digits that another figure would have.
+MOST_ROUNDING_OF_ZERO = 0.01
 
 
-def agrees(today: float, released: float, kind: str, slack: float = 1e-9) -> bool:
-    if kind == "error":
-        return 0 <= today <= ERROR_GROWTH * (released + slack)
-    return abs(today - released) <= TOLERANCES[kind] * abs(released) + slack
+@dataclass
+class Figure:
+    """One number of a line, as it is today and as it was."""
+
+    line: int
+    kind: str
+    column: tuple[str, int]
+    """The line's words, and the number's place among them."""
+    today: float
+    released: float
+    rounding: float
+    least: float = 0.0
+    most: float = 0.0
 
 
-def rounding_of(number: str) -> float:
-    """Rounding alone can move the last digit printed. Python prints 0.0 for an exact zero, hence the cap."""
-    return 1.01 * min(0.01, 10.0 ** int(Decimal(number).as_tuple().exponent))
+def words_of(line: str) -> str:
+    return " ".join(NUMBER.sub(" # ", line).split())
 
 
-def words_of(line: str) -> list[str]:
-    return DECIMAL.sub(" # ", line).split()
+def numbers_of(line: str) -> list[Decimal]:
+    return [Decimal(text.replace(",", "")) for text in NUMBER.findall(line)]
 
 
-def line_agrees(today: str, released: str, columns: Sequence[str]) -> bool:
-    """A line "trade: label = figure" is judged by its label, and any other by the kinds of its columns."""
-    if words_of(today) != words_of(released):
-        return False
-    if labelled := re.fullmatch(r".*: (.+) = .*", released):
-        columns = [KINDS_OF_LABELS[labelled[1]]]
-    pairs = zip(DECIMAL.findall(today), DECIMAL.findall(released), strict=True)
-    return all(
-        agrees(float(new), float(old), columns[place], slack=rounding_of(old)) for place, (new, old) in enumerate(pairs)
-    )
+def rounding_of(number: Decimal) -> float:
+    """Rounding alone can move the last digit printed. The hundredth more covers the binary form of that digit."""
+    digit = 1.01 * 10.0 ** int(number.as_tuple().exponent)
+    return digit if number else min(digit, MOST_ROUNDING_OF_ZERO)
 
 
-def differences(today: str, released: str, columns: Sequence[str] = ()) -> list[str]:
-    """The lines that differ in their words, their whole numbers or, beyond the tolerances, their decimals."""
+def figures_of(line: int, today: str, released: str, kinds: Kinds) -> list[Figure]:
+    """A number that has no kind is exact."""
+    new, old = numbers_of(today), numbers_of(released)
+    last = next((names.split() for pattern, names in kinds.items() if re.search(pattern, released)), [])
+    names = ["exact"] * (len(old) - len(last)) + last
+    return [
+        Figure(line, kind, (words_of(released), place), float(now), float(then), rounding_of(then))
+        for place, (kind, now, then) in enumerate(zip(names, new, old, strict=True))
+    ]
+
+
+def allowed_range(figure: Figure, figures: list[Figure], widening: float) -> tuple[float, float]:
+    size = abs(figure.released)
+    match figure.kind:
+        case "exact":
+            return figure.released, figure.released
+        case "size":
+            return 0, float("inf")
+        case "error":
+            return 0, ERROR_GROWTH * (size + figure.rounding)
+        case "miss":
+            margin = MISS
+        case kind if kind in LISTED:
+            largest = max(abs(other.released) for other in figures if other.column == figure.column)
+            margin = widening * SHARES[kind] * largest
+        case kind:
+            margin = widening * SHARES[kind] * size
+    return figure.released - margin - figure.rounding, figure.released + margin + figure.rounding
+
+
+def let_bounds_close(figures: list[Figure]) -> None:
+    """Either bound of a pair may move as far as the other."""
+    for lower, upper in pairwise(figure for figure in figures if figure.kind in ("lower", "upper")):
+        if (lower.kind, upper.kind) == ("lower", "upper"):
+            lower.most, upper.least = max(lower.most, upper.most), min(lower.least, upper.least)
+
+
+def differences(today: str, released: str, kinds: Kinds = LABELS, widening: float = 1) -> list[str]:
+    """The lines that differ in their words or, beyond `widening` times the tolerances, in their numbers."""
     new, old = today.splitlines(), released.splitlines()
     if len(new) != len(old):
-        return [f"{len(new)} lines, where release 1 printed {len(old)}"]
-    return [f"{a!r}, was {b!r}" for a, b in zip(new, old, strict=True) if not line_agrees(a, b, columns)]
+        return [f"{len(new)} lines, where the release printed {len(old)}:\n{today}"]
+    alike = [line for line in range(len(old)) if words_of(new[line]) == words_of(old[line])]
+    figures = [figure for line in alike for figure in figures_of(line, new[line], old[line], kinds)]
+    for figure in figures:
+        figure.least, figure.most = allowed_range(figure, figures, widening)
+    let_bounds_close(figures)
+    moved = {figure.line for figure in figures if not figure.least <= figure.today <= figure.most}
+    return [f"{new[line]!r}, was {old[line]!r}" for line in range(len(old)) if line in moved or line not in alike]

@@ -2,7 +2,7 @@ import os
 from pathlib import Path
 
 import pytest
-from release import run
+from harness import run
 
 
 @pytest.fixture(scope="session")

@@ -1,34 +1,43 @@
-# What was written for release 1 must work with today's build. See README.md in this folder.
+# What was written for a release must work with today's build. See README.md in this folder.
 
-RELEASE_1_COMMIT := ece0ddb984e22f49e1619646f606d61a9308946b
-RELEASE_1 := $(BUILD)/released/$(RELEASE_1_COMMIT)
-RELEASED_SETTINGS = RELEASE_1=$(abspath $(RELEASE_1)) CC='$(CC)' CXX='$(CXX)'
-RELEASED_PROGRAMS := $(addprefix tests/released/test_,compare.py c.py cpp.py python.py)
+RUSTC ?= rustc
+RELEASE_COMMITS := $(shell sed -n 's/^ *commit="\(.*\)",$$/\1/p' tests/released/releases.py)
+# Holds the files of earlier commits, in a folder for each.
+COMMIT_SOURCES := $(BUILD)/released
+RELEASE_SOURCES := $(RELEASE_COMMITS:%=$(COMMIT_SOURCES)/%/Makefile)
+RELEASED_SETTINGS = RELEASE_SOURCES=$(abspath $(COMMIT_SOURCES)) CC='$(CC)' CXX='$(CXX)' RUSTC='$(RUSTC)'
+RELEASED_PROGRAMS := $(filter-out %/test_excel.py,$(wildcard tests/released/test_*.py))
+# Runs make in the folder of an earlier commit, with none of this build's folders.
+MAKE_COMMIT = env -u CARGO_TARGET_DIR $(MAKE) BUILD=build LIB_DIR=target/release -C
 
-.PHONY: test-released test-released-programs test-released-excel record-released release-1-site lint-released
+# The number of the release to record.
+RELEASE ?= $(words $(RELEASE_COMMITS))
+RECORDED = $(abspath $(COMMIT_SOURCES))/$(word $(RELEASE),$(RELEASE_COMMITS))
+
+.PHONY: test-released test-released-programs test-released-excel record-released lint-released
 test-all: test-released
 test-released: test-released-programs test-released-excel
 lint: lint-released
 
-$(RELEASE_1)/Makefile: tests/released/extract.sh
-	sh $< $(RELEASE_1_COMMIT) $(@D)
+$(COMMIT_SOURCES)/%/Makefile: tests/released/extract.sh
+	sh $< $* $(@D)
 
-test-released-programs: $(RELEASE_1)/Makefile $(DIST_TARBALL) python-site
-	$(RELEASED_SETTINGS) TARBALL=$(DIST_TARBALL) $(WITH_MAVOPT) $(PYTEST) $(RELEASED_PROGRAMS)
+test-released-programs: $(RELEASE_SOURCES) $(DIST_TARBALL) python-site
+	$(RELEASED_SETTINGS) TARBALL=$(DIST_TARBALL) LIB_DIR=$(LIB_DIR) $(WITH_MAVOPT) $(PYTEST) $(RELEASED_PROGRAMS)
 
-test-released-excel: $(RELEASE_1)/Makefile $(XLL_DIST)/mavopt.xll $(XLL_HOST)
+test-released-excel: $(RELEASE_SOURCES) $(XLL_DIST)/mavopt.xll $(XLL_HOST)
 	$(RELEASED_SETTINGS) XLL_DIST=$(XLL_DIST) $(XLL_PYTEST) tests/released/test_excel.py
 
-# Release 1's Python package, built from git, for `make bench`.
-release-1-site: $(RELEASE_1)/Makefile
-	env -u CARGO_TARGET_DIR $(MAKE) -C $(RELEASE_1) BUILD=build LIB_DIR=target/release python-site >&2
+# Builds a release itself, and runs its tests on it to write down what it gives.
+record-released: $(RELEASE_SOURCES) $(XLL_HOST)
+	+$(MAKE_COMMIT) $(RECORDED) dist python-site xll
+	RECORD=$(RELEASE) $(RELEASED_SETTINGS) TARBALL=$$(echo $(RECORDED)/dist/*-linux-*.tar.gz) \
+	    LIB_DIR=$(RECORDED)/target/release PYTHONPATH=$(RECORDED)/build/python/site PYTHONDONTWRITEBYTECODE=1 \
+	    $(PYTEST) $(RELEASED_PROGRAMS)
+	RECORD=$(RELEASE) $(RELEASED_SETTINGS) XLL_DIST=$(RECORDED)/dist/windows $(XLL_PYTEST) tests/released/test_excel.py
 
-# Builds release 1 itself, and runs the same tests on it to write down what it gives.
-record-released: $(RELEASE_1)/Makefile $(XLL_HOST)
-	$(MAKE) -C $(RELEASE_1) BUILD=build dist python-site xll
-	RECORD=1 $(RELEASED_SETTINGS) TARBALL=$$(echo $(RELEASE_1)/dist/*.tar.gz) PYTHONDONTWRITEBYTECODE=1 \
-	    PYTHONPATH=$(abspath $(RELEASE_1))/build/python/site $(PYTEST) $(RELEASED_PROGRAMS)
-	RECORD=1 $(RELEASED_SETTINGS) XLL_DIST=$(RELEASE_1)/dist/windows $(XLL_PYTEST) tests/released/test_excel.py
-
+# The folders of programs/ repeat their files' names, so mypy takes one at a time.
 lint-released:
-	$(MYPY) --config-file tests/released/mypy.ini $(wildcard tests/released/*.py)
+	rustfmt --check --edition 2024 tests/released/programs/*/*.rs
+	for folder in tests/released tests/released/programs/*/; do \
+	    $(MYPY) --config-file tests/released/mypy.ini $$folder/*.py || exit 1; done

@@ -1,66 +1,45 @@
-"""C programs that were compiled and linked for release 1 run with today's shared library."""
+"""C programs that were compiled and linked for a release run with today's shared library."""
 
 import os
 import re
 import shlex
-from collections.abc import Callable
 from pathlib import Path
 
-import pytest
-from compare import differences
-from release import HERE, SOURCES, blocks, recorded_text, run
+from harness import each_program, each_release, run
+from release import Program, Release, every_function
 
 CC = [*shlex.split(os.environ["CC"]), "-std=c11", "-Wall", "-Wextra", "-Werror"]
 SONAME = "libmavopt.so.0"
-FUNCTIONS = set(re.findall(r"^\w.*\b(mavopt_\w+)\(", (SOURCES / "include/mavopt.h").read_text(), re.MULTILINE))
-PAGES = {
-    "README.md": ["price"],
-    "docs/bounds.md": ["price", "error"],
-    "docs/embedding.md": ["price"],
-    "docs/trades.md": ["greek", "greek"],
-}
-
-Link = Callable[[Path], Path]
 
 
-@pytest.fixture(scope="module")
-def link(tmp_path_factory: pytest.TempPathFactory) -> Link:
+def functions_of(release: Release) -> set[str]:
+    return set(re.findall(r"^\w.*\b(mavopt_\w+)\(", (release.sources / "include/mavopt.h").read_text(), re.MULTILINE))
+
+
+def link(release: Release, program: Program, folder: Path) -> Path:
     """Builds a program with nothing of today's.
 
-    A linker takes only a name and symbols from a shared library. So a stub with release 1's gives the same program.
+    A linker takes only a name and symbols from a shared library. So a stub with the release's gives the same program.
     """
-    folder = tmp_path_factory.mktemp("linked")
-    (folder / "stub.c").write_text("".join(f"void {name}(void) {{ __builtin_trap(); }}\n" for name in FUNCTIONS))
-    run(*CC, "-shared", "-fPIC", f"-Wl,-soname,{SONAME}", folder / "stub.c", "-o", folder / "libmavopt.so")
-
-    def build(source: Path) -> Path:
-        run(*CC, f"-I{SOURCES}/include", source, "-o", folder / source.stem, f"-L{folder}", "-lmavopt")
-        return folder / source.stem
-
-    return build
+    stub, built = folder / "stub.c", folder / program.name
+    stub.write_text("".join(f"void {name}(void) {{ __builtin_trap(); }}\n" for name in functions_of(release)))
+    run(*CC, "-shared", "-fPIC", f"-Wl,-soname,{SONAME}", stub, "-o", folder / "libmavopt.so")
+    files = release.files_of(program, "c", folder)
+    run(*CC, f"-I{release.sources}/include", *files, "-o", built, f"-L{folder}", "-lmavopt")
+    return built
 
 
-def output_of(program: Path, installed: Path) -> str:
-    return run(program, environment={"LD_LIBRARY_PATH": str(installed / "lib"), "LD_BIND_NOW": "1"})
+def every_function_of(release: Release) -> list[Program]:
+    return [every_function(part, "c") for part in release.parts]
 
 
-def test_every_function(link: Link, installed: Path) -> None:
-    program = link(HERE / "every_function.c")
-    assert set(re.findall(r"mavopt_\w+", run("nm", "--dynamic", "--undefined-only", program))) == FUNCTIONS
-    output = output_of(program, installed)
-    assert differences(output, recorded_text("c-every-function.txt", output)) == []
+@each_program(lambda release: [*every_function_of(release), *release.c])
+def test_the_program_prints_what_it_did(release: Release, program: Program, installed: Path, tmp_path: Path) -> None:
+    environment = {"LD_LIBRARY_PATH": str(installed / "lib"), "LD_BIND_NOW": "1"}
+    release.check(program, run(link(release, program, tmp_path), environment=environment))
 
 
-def test_the_example(link: Link, installed: Path) -> None:
-    output = output_of(link(SOURCES / "examples/c/prices.c"), installed)
-    _, table = output.split("\n\n")  # The heading names the release.
-    assert differences(table, recorded_text("c-prices.txt", table), ["price", "bound", "bound", "error"]) == []
-
-
-@pytest.mark.parametrize("page", PAGES)
-def test_the_manuals_program(link: Link, installed: Path, tmp_path: Path, page: str) -> None:
-    (text,) = blocks(page, "c")
-    source = tmp_path / f"{Path(page).stem.lower()}.c"
-    source.write_text(text)
-    output = output_of(link(source), installed)
-    assert differences(output, recorded_text(f"c-{source.stem}.txt", output), PAGES[page]) == []
+@each_release
+def test_every_function_of_the_header_is_called(release: Release, tmp_path: Path) -> None:
+    built = [link(release, program, tmp_path) for program in every_function_of(release)]
+    assert set(re.findall(r" U (mavopt_\w+)", run("nm", "--dynamic", *built))) == functions_of(release)

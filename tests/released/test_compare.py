@@ -1,22 +1,40 @@
-"""The checks in this folder can fail."""
-
-import subprocess
-from pathlib import Path
+"""The comparison lets through what a better engine may change, and nothing else."""
 
 import pytest
 from compare import differences
-from release import HERE
+from tolerances import COARSE, LABELS
 
-RELEASED = "window 10  4.3296  -0.500 hold\nput: gamma = 0.100000\nput: half-width = 0.010000\n"
+RELEASED = """\
+2024-03-14 window 10  4.3296  -0.500 hold
+worth 54,210, between 53,000 and 55,000
+put: gamma = 0.100000
+put: half-width = 0.010000
+put: design points = 512
+put: pillar delta = 2.000000
+put: pillar delta = 0.001000
+fit: miss = 0.000010
+"""
+KINDS = {"window": "price greek", "worth": "price lower upper", **LABELS}
 
 
-def changed(old: str, new: str) -> list[str]:
-    assert old in RELEASED
-    return differences(RELEASED.replace(old, new), RELEASED, ["price", "greek"])
+def changed(old: str, new: str, widening: float = 1) -> list[str]:
+    assert RELEASED.count(old) == 1
+    return differences(RELEASED.replace(old, new), RELEASED, KINDS, widening)
 
 
 @pytest.mark.parametrize(
-    ("old", "new"), [("4.3296", "4.3330"), ("  -0.500", " -0.508"), ("0.100000", "0.105000"), ("0.010000", "1e-05")]
+    ("old", "new"),
+    [
+        ("4.3296", "4.3330"),
+        ("  -0.500", " -0.508"),
+        ("54,210", "54,300"),
+        ("53,000 and 55,000", "54,200 and 54,220"),
+        ("0.100000", "0.105000"),
+        ("0.010000", "1e-05"),
+        ("512", "2048"),
+        ("0.001000", "-0.020000"),
+        ("0.000010", "-0.000100"),
+    ],
 )
 def test_a_small_correction_passes(old: str, new: str) -> None:
     assert changed(old, new) == []
@@ -29,9 +47,16 @@ def test_a_small_correction_passes(old: str, new: str) -> None:
         ("4.3296", "nan"),
         ("-0.500", "0.500"),
         ("window 10", "window 11"),
+        ("03-14", "03-15"),
         ("hold", "exercise"),
+        ("54,210", "54,400"),
+        ("53,000", "52,000"),
+        ("53,000", "56,000"),
+        ("55,000", "56,000"),
         ("0.100000", "0.110000"),
         ("0.010000", "0.100000"),
+        ("0.001000", "0.200000"),
+        ("0.000010", "0.001000"),
         ("put: gamma = 0.100000\n", ""),
     ],
 )
@@ -39,7 +64,6 @@ def test_any_other_change_is_reported(old: str, new: str) -> None:
     assert len(changed(old, new)) == 1
 
 
-def test_a_commit_that_the_checkout_lacks_is_a_failure(tmp_path: Path) -> None:
-    done = subprocess.run(["sh", HERE / "extract.sh", "1" * 40, tmp_path / "files"], capture_output=True, text=True)
-    assert done.returncode == 1
-    assert "git fetch --unshallow" in done.stderr
+def test_a_coarse_design_may_move_further() -> None:
+    assert changed("54,210", "54,400", COARSE) == []
+    assert len(changed("54,210", "55,400", COARSE)) == 1
