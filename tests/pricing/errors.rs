@@ -1,33 +1,14 @@
 //! The errors of figures on random trades, against independent or far finer values.
 
 use mavopt::{Contract, ErrorKind, Figure, Heston, Model, Pricer, RoughBergomi, Valuation};
-use rand_xoshiro::Xoshiro256StarStar;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use rayon::prelude::*;
 
 use crate::allowance::{Class, FIGURES};
+use crate::draws::Draws;
 use crate::oracle::Trade;
 use crate::support::*;
 
-struct Draws(Xoshiro256StarStar);
-
 impl Draws {
-    fn new(seed: u64) -> Self {
-        Self(Xoshiro256StarStar::seed_from_u64(seed))
-    }
-
-    fn between(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
-    }
-
-    fn among<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.0.next_u64() as usize % choices.len()]
-    }
-
-    fn count(&mut self, low: usize, high: usize) -> usize {
-        low + self.0.next_u64() as usize % (high + 1 - low)
-    }
-
     /// A call or a put, struck up to three deviations from the money, on the price or on the average.
     fn fixed_strike(&mut self, deviation: f64, averaged: bool) -> [f64; 3] {
         let (side, distance) = (self.among(&[1.0, -1.0]), self.between(-1.0, 1.0) + self.among(&[0.0, 0.0, 2.0]));

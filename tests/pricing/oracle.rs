@@ -34,6 +34,15 @@ pub fn larger_on_grid(pairs: &[(f64, f64)]) -> Vec<f64> {
     values
 }
 
+/// The mean of the larger of two functions of a standard normal shock, by the trapezoid rule with this spacing.
+pub fn mean_of_larger(spacing: f64, choices: impl FnMut(f64) -> (f64, f64)) -> f64 {
+    let reach = (7.0 / spacing) as i32;
+    let shocks = || (-reach..=reach).map(|i| f64::from(i) * spacing);
+    let values = larger_on_grid(&shocks().map(choices).collect::<Vec<_>>());
+    shocks().zip(values).map(|(z, value)| value * (-0.5 * z * z).exp()).sum::<f64>() * spacing
+        / std::f64::consts::TAU.sqrt()
+}
+
 /// A trade under Clewlow-Strickland, with the market given at each fixing. No fixing is today.
 #[derive(Clone, Debug)]
 pub struct Trade {
@@ -127,17 +136,13 @@ impl Trade {
             let rest = after(0.0, &|history| self.payoff_at(n, history));
             return black(after(mean, &|history| self.payoff_at(n, history)) - rest, rest, deviation);
         }
-        let reach = (7.0 / spacing) as i32;
-        let shocks = || (-reach..=reach).map(|i| f64::from(i) * spacing);
         let choices = |z: f64| {
             let factor = decay * factor + deviation * z;
             let price = median * factor.exp();
             let hold = after(price, &|history| self.continuation(steps, factor, history, spacing));
             (hold, if self.allows(n) { after(price, &|history| self.payoff_at(n, history)) } else { hold })
         };
-        let values = larger_on_grid(&shocks().map(choices).collect::<Vec<_>>());
-        shocks().zip(values).map(|(z, value)| value * (-0.5 * z * z).exp()).sum::<f64>() * spacing
-            / std::f64::consts::TAU.sqrt()
+        mean_of_larger(spacing, choices)
     }
 
     /// The price of a payoff without an average, by backward induction on a fine grid of the factor.

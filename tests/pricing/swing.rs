@@ -4,13 +4,13 @@ use mavopt::{Contract, ErrorKind, Figure, Model, Pricer, Series, Valuation};
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::TestRunner;
-use rand_xoshiro::Xoshiro256StarStar;
-use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 
-use crate::oracle::black;
+use crate::draws::Draws;
+use crate::oracle::{black, mean_and_error};
 use crate::support::*;
+use crate::sweep::{AIM, MOST_MISS};
 use crate::swing_cases::{self, Case, average, curved, index, market, swing, times};
-use crate::swing_oracle::{SPOT, Terms, Total};
+use crate::swing_oracle::{Choice, Market, ORACLE_DOUBT, Penalty, Solution, Terms, Total, share_of_the_way, volumes};
 
 pub fn estimate(valuation: &Valuation, figure: Figure) -> [f64; 2] {
     [valuation.get(figure).unwrap(), valuation.error_of(figure).unwrap()]
@@ -47,10 +47,17 @@ fn long_contracts_match_their_independent_values() {
     swing_cases::long().iter().for_each(assert_reference);
 }
 
-/// Uneven ranges that buy and sell, nested and disjoint totals, fines, and perhaps a delivery today.
+const SPOT: f64 = 20.0;
+
+fn small_market(mean_reversion: f64, volatility: f64) -> Market {
+    Market::flat(SPOT, 0.05, mean_reversion, volatility)
+}
+
+/// Uneven ranges that buy and sell, nested and disjoint totals, penalties, and perhaps a delivery today.
 fn small_terms() -> impl Strategy<Value = Terms> {
-    let fine = || proptest::option::weighted(0.4, [-0.5..3.0, -0.02..0.1]);
-    let total = (0.0..1.0f64, 0.0..0.6f64, [fine(), fine()]);
+    const TAKEN: i32 = 3;
+    let penalty = || proptest::option::weighted(0.4, [-0.5..3.0, -0.02..0.1]);
+    let total = (0.0..1.0f64, 0.0..0.6f64, [penalty(), penalty()]);
     let deliveries = proptest::collection::vec((0.005..0.1f64, -3..3, 0..6, 17.0..23.0f64), 3..8);
     (0.0..10.0f64, 0.2..0.9f64, any::<[bool; 4]>(), deliveries, [total.clone(), total.clone(), total]).prop_map(
         |(mean_reversion, volatility, [today, late, sells, split], deliveries, totals)| {
@@ -58,50 +65,58 @@ fn small_terms() -> impl Strategy<Value = Terms> {
             let times =
                 deliveries.iter().scan(start, |time, delivery| Some(*time + delivery.0).inspect(|next| *time = *next));
             let range = |&(_, least, width, _): &(f64, i32, i32, f64)| {
-                if sells { [-least.max(0) - width, -least.max(0)] } else { [least, least + width] }
+                if sells { volumes(-least.max(0) - width, -least.max(0)) } else { volumes(least, least + width) }
             };
             let (ranges, count) = (deliveries.iter().map(range).collect::<Vec<_>>(), deliveries.len());
             let total = |which: usize, first: usize, count: usize| {
-                let ([least, most], (from, length, fines)) = (
-                    [0, 1].map(|end| ranges[first..first + count].iter().map(|range| range[end]).sum::<i32>()),
-                    totals[which],
-                );
+                let (from, length, penalties) = totals[which];
+                let limit = |share: f64| TAKEN + share_of_the_way(&ranges[first..first + count], share);
+                let [shortfall, excess] =
+                    penalties.map(|penalty| penalty.map(|[cash, strike_weight]| Penalty { cash, strike_weight }));
                 Total {
+                    first,
                     count,
-                    limits: [from, from + length].map(|share| least + (share * f64::from(most - least)) as i32),
-                    fines,
+                    limits: volumes(limit(from), limit(from + length)),
+                    taken: TAKEN,
+                    shortfall,
+                    excess,
                 }
             };
-            let periods = match split {
-                true => vec![(0, vec![total(0, 0, 1), total(1, 0, 2)]), (2, vec![total(2, 2, count - 2)])],
-                false => vec![(0, vec![total(0, 0, count), total(1, 0, count / 2 + 1)])],
+            let totals = match split {
+                true => vec![total(0, 0, 1), total(1, 0, 2), total(2, 2, count - 2)],
+                false => vec![total(0, 0, count), total(1, 0, count / 2 + 1)],
             };
-            let strikes = deliveries.iter().map(|delivery| delivery.3).collect();
             Terms {
-                mean_reversion,
-                volatility,
+                market: small_market(mean_reversion, volatility),
                 times: times.collect(),
                 delay: if late { 0.3 } else { 0.0 },
                 ranges,
-                strikes,
-                periods,
+                strikes: deliveries.iter().map(|delivery| delivery.3).collect(),
+                totals,
             }
         },
     )
 }
 
+/// The oracle's entry for the volume that a valuation takes today.
+fn choice_made(valuation: &Valuation, solution: &Solution) -> Choice {
+    let volume = valuation.get(Figure::VolumeToday).unwrap();
+    let chosen = solution.choices_today.iter().find(|choice| (f64::from(choice.volume) - volume).abs() < 1e-9);
+    *chosen.unwrap_or_else(|| panic!("{volume} is not a whole and feasible volume"))
+}
+
 fn assert_brute_force(terms: &Terms) {
-    let (values, exact, (model, contract)) = (terms.values(), terms.price(), (terms.model(), terms.contract(1.0)));
+    let (model, contract) = (terms.model(), terms.contract());
     let outcome = bounding(Pricer::gpr_ghq(), 1024).price(&model, &contract);
-    if exact < -1e20 {
+    let Some(solution) = terms.solve(2.0) else {
         assert!(outcome.is_err_and(|error| error.message().contains("cannot be met")), "{terms:?}");
         return;
-    }
+    };
+    let exact = solution.price;
     let valuation = outcome.unwrap();
     let ([price, error], [lower, lower_error, upper, upper_error]) =
         (estimate(&valuation, Figure::Price), bounds(&valuation));
-    // The oracle's own grid is good to about this.
-    let grid = 3e-4;
+    let grid = ORACLE_DOUBT * exact.abs().max(2.0);
     assert_within(price, exact, 1e-3 * exact.abs().max(2.0), terms);
     assert_within(price, exact, 4.0 * error + grid, terms);
     assert!(
@@ -111,21 +126,15 @@ fn assert_brute_force(terms: &Terms) {
     let [sampled, error] = estimate(&regression(20_000).price(&model, &contract).unwrap(), Figure::Price);
     assert_within(sampled, exact, 4.0 * error + grid, terms);
 
-    let still = Terms { volatility: 1e-9, ..terms.clone() };
+    let still = terms.with_volatility(0.0);
     assert_within(valuation.get(Figure::IntrinsicValue).unwrap(), still.price(), 1e-6, terms);
     if terms.times[0] > 0.0 {
         return assert_eq!(valuation.get(Figure::VolumeToday).unwrap_err().kind(), ErrorKind::NotComputed);
     }
-    let volume = valuation.get(Figure::VolumeToday).unwrap() - f64::from(terms.ranges[0][0]);
-    assert_within(volume, volume.round(), 1e-9, terms);
-    assert_within(values[volume.round() as usize], exact, 1e-3 * exact.abs().max(2.0), terms);
-    let feasible: Vec<f64> = values.into_iter().filter(|&value| value > -1e20).collect();
-    match feasible[..] {
-        [least, .., most] => {
-            let gain = (most - least) / ((feasible.len() - 1) as f64 * (-0.05 * terms.delay).exp());
-            assert_within(valuation.get(Figure::TriggerPrice).unwrap(), SPOT - gain, 5e-3, terms);
-        }
-        _ => assert_eq!(valuation.get(Figure::TriggerPrice).unwrap_err().kind(), ErrorKind::NotComputed),
+    assert_within(choice_made(&valuation, &solution).value, exact, 1e-3 * exact.abs().max(2.0), terms);
+    match terms.trigger_price(&solution) {
+        Some(trigger) => assert_within(valuation.get(Figure::TriggerPrice).unwrap(), trigger, 5e-3, terms),
+        None => assert_eq!(valuation.get(Figure::TriggerPrice).unwrap_err().kind(), ErrorKind::NotComputed),
     }
 }
 
@@ -147,15 +156,13 @@ fn many_small_contracts_match_brute_force() {
 
 #[test]
 fn a_period_may_end_on_a_delivery_with_no_choice() {
-    let total = |count| vec![Total { count, limits: [3, 4], fines: [None, None] }];
     assert_brute_force(&Terms {
-        mean_reversion: 3.0,
-        volatility: 0.6,
+        market: small_market(3.0, 0.6),
         times: vec![0.03, 0.06, 0.1, 0.13, 0.2, 0.22],
         delay: 0.0,
-        ranges: vec![[0, 2], [0, 2], [0, 2], [1, 1], [0, 3], [0, 3]],
+        ranges: vec![volumes(0, 2), volumes(0, 2), volumes(0, 2), volumes(1, 1), volumes(0, 3), volumes(0, 3)],
         strikes: vec![20.0, 20.0, 20.0, 20.0, 15.0, 15.0],
-        periods: vec![(0, total(4)), (4, total(2))],
+        totals: vec![Total::firm(0, 4, volumes(3, 4)), Total::firm(4, 2, volumes(3, 4))],
     });
 }
 
@@ -169,23 +176,22 @@ fn a_strike_that_todays_fixing_happens_to_cancel_still_moves_with_the_spot() {
 
 #[test]
 fn the_greeks_are_those_of_brute_force() {
-    let terms = |[spot, volatility, _, age]: Move| Terms {
-        mean_reversion: 3.0,
-        volatility: 0.6 + volatility,
+    let terms = |[spot, volatility, rate, age]: Move| Terms {
+        market: Market::flat(SPOT + spot, 0.05 + rate, 3.0, 0.6 + volatility),
         times: [0.03, 0.06, 0.1, 0.13, 0.2].iter().map(|time| time - age).collect(),
         delay: 0.0,
-        ranges: vec![[1, 3], [0, 2], [0, 3], [1, 2], [0, 2]],
-        strikes: vec![19.0 * SPOT / (SPOT + spot); 5],
-        periods: vec![(0, vec![Total { count: 5, limits: [6, 8], fines: [None, None] }])],
+        ranges: vec![volumes(1, 3), volumes(0, 2), volumes(0, 3), volumes(1, 2), volumes(0, 2)],
+        strikes: vec![19.0; 5],
+        totals: vec![Total::firm(0, 5, volumes(6, 8))],
     };
-    // The value is homogeneous in the spot and the strike.
-    let [delta, gamma, vega, _, theta] =
-        differences(|step| terms(step).price() * (1.0 + step[0] / SPOT), [0.3, 0.01, 1.0, 0.002]);
-    let valuation = Pricer::gpr_ghq().greeks(&terms([0.0; 4]).model(), &terms([0.0; 4]).contract(1.0)).unwrap();
+    let [delta, gamma, vega, rho, theta] =
+        differences(|step| terms(step).solve(2.0).unwrap().price, [0.1, 0.01, 0.01, 0.001]);
+    let valuation = Pricer::gpr_ghq().greeks(&terms([0.0; 4]).model(), &terms([0.0; 4]).contract()).unwrap();
     for (figure, exact, share) in [
         (Figure::Delta, delta, 0.01),
         (Figure::Gamma, gamma, 0.03),
         (Figure::Vega, vega, 0.01),
+        (Figure::Rho, rho, 0.01),
         (Figure::Theta, theta, 0.01),
     ] {
         assert_close(valuation.get(figure).unwrap(), exact, share, figure);
@@ -344,54 +350,50 @@ fn many_pillars_each_get_their_delta() {
 
 #[test]
 fn the_unit_of_volume_does_not_matter() {
-    let terms = drawn_terms(20).filter(|terms| terms.price() > -1e20).take(3);
+    let terms = drawn_terms(20).filter(|terms| terms.solve(1.0).is_some()).take(3);
     for terms in terms {
-        let [small, large] = [1e-3, 1e9].map(|scale| price(&terms.model(), &terms.contract(scale)) / scale);
+        let [small, large] = [1e-3, 1e9].map(|scale| price(&terms.model(), &terms.scaled_contract(scale)) / scale);
         assert_close(small, large, 1e-7, terms);
     }
 }
 
-/// The decisions come from a new valuation each day, as a desk's would.
+/// The decisions come from a new valuation each day, as a desk's would. A policy earns the true price, less the mean
+/// of what each decision loses against the best one. The oracle gives those losses, so the paths add little noise.
 #[test]
 #[ignore = "slow"]
 fn following_each_days_volume_earns_the_price_and_keeps_the_limits() {
-    const DAYS: u32 = 4;
-    const PATHS: u32 = 600;
-    let (gap, pricer) = (1.0 / 52.0, with(Pricer::gpr_ghq(), |pricer| pricer.set_design_points(48)));
-    let valued = |day: u32, level: f64, taken: f64| {
-        let dates: Vec<f64> = (0..=DAYS - day).map(|later| f64::from(later) * gap).collect();
-        let mut contract = Contract::swing(&dates).unwrap();
-        contract.set_volumes(&[0.5], &[2.0]).unwrap();
-        contract.set_strikes(&[20.0]).unwrap();
-        contract.add_total(0, dates.len(), 5.2, 7.3, taken).unwrap();
-        let valuation =
-            pricer.price(&Model::black_scholes(20.0 * level.exp(), 0.0, 0.0, 0.6).unwrap(), &contract).unwrap();
-        figures(&valuation, [Figure::Price, Figure::VolumeToday])
+    const DELIVERIES: usize = 5;
+    const PATHS: usize = 200;
+    const WEEK: f64 = 1.0 / 52.0;
+    const VOLATILITY: f64 = 0.6;
+    let remaining = |day: usize, spot: f64, taken: i32| {
+        let dates = (0..DELIVERIES - day).map(|later| later as f64 * WEEK).collect();
+        let market = Market::flat(spot, 0.0, 0.0, VOLATILITY);
+        let mut terms = Terms::plain(market, dates, SPOT, volumes(5, 20), volumes(52, 73));
+        terms.totals[0].taken = taken;
+        terms
     };
-    let [price, first_volume] = valued(0, 0.0, 0.0);
-    let mut generator = Xoshiro256StarStar::seed_from_u64(5);
-    let mut uniform = move || (generator.next_u64() >> 11) as f64 / (1u64 << 53) as f64;
-    let mut path = |_| {
-        let (mut level, mut taken, mut cash) = (0.0f64, 0.0, 0.0);
-        for day in 0..=DAYS {
-            let volume = if day == 0 { first_volume } else { valued(day, level, taken)[1] };
-            assert!((0.5..=2.0).contains(&volume));
-            let (spot, shock) =
-                (20.0 * level.exp(), (-2.0 * uniform().ln()).sqrt() * (std::f64::consts::TAU * uniform()).cos());
-            (taken, cash, level) =
-                (taken + volume, cash + volume * (spot - 20.0), level + 0.6 * gap.sqrt() * shock - 0.18 * gap);
-            // A hedge has the mean 0, and takes out most of the noise.
-            let hedge = (6.25 - taken + 4.0 * (spot / 20.0).ln()) * f64::from(day < DAYS);
-            cash -= hedge * (20.0 * level.exp() - spot);
+    let mut draws = Draws::new(5);
+    let loss_on_a_path = |_| {
+        let mut spot = SPOT;
+        let mut taken = 0;
+        let mut loss = 0.0;
+        for day in 0..DELIVERIES {
+            let terms = remaining(day, spot, taken);
+            let solution = terms.solve(1.0).unwrap();
+            let chosen = choice_made(&Pricer::gpr_ghq().price(&terms.model(), &terms.contract()).unwrap(), &solution);
+            loss += solution.price - chosen.value;
+            taken += chosen.volume;
+            spot *= (VOLATILITY * WEEK.sqrt() * draws.normal() - 0.5 * VOLATILITY * VOLATILITY * WEEK).exp();
         }
-        assert!((5.2 - 1e-9..=7.3 + 1e-9).contains(&taken), "{taken}");
-        cash
+        assert!((52..=73).contains(&taken), "{taken}");
+        loss
     };
-    let cash: Vec<f64> = (0..PATHS).map(&mut path).collect();
-    let mean = cash.iter().sum::<f64>() / f64::from(PATHS);
-    let error = cash.iter().map(|one| (one - mean).powi(2)).sum::<f64>().sqrt() / f64::from(PATHS);
-    assert!(error < 0.04 * price, "{error} on {price}");
-    assert_within(mean, price, 3.0 * error, "earned");
+    let [loss, error] = mean_and_error(&(0..PATHS).map(loss_on_a_path).collect::<Vec<_>>());
+    let today = remaining(0, SPOT, 0);
+    let earned = today.price() - loss;
+    assert!(3.0 * error < AIM * earned, "{error} on {earned}");
+    assert_close(price(&today.model(), &today.contract()), earned, MOST_MISS, "earned");
 }
 
 #[test]
