@@ -1,6 +1,6 @@
 use mavopt::{Contract, Figure, Heston, Model, Pricer, RoughBergomi};
 
-use crate::oracle::{Trade, black, window_of_two};
+use crate::oracle::{Trade, black, mean_of_larger, window_of_two};
 use crate::support::*;
 
 const GREEKS: [Figure; 5] = [Figure::Delta, Figure::Gamma, Figure::Vega, Figure::Rho, Figure::Theta];
@@ -128,8 +128,35 @@ fn a_ladder_of_spots_shows_no_noise() {
     }
 }
 
+/// Each pillar and delta are set against nested quadrature. Their sum proves nothing, as the library makes it delta.
 #[test]
-fn pillar_deltas_match_differences_and_add_up_to_delta() {
+fn pillar_deltas_match_nested_quadrature() {
+    const FORWARDS: [f64; 3] = [101.0, 99.0, 104.0];
+    const BUMP: f64 = 0.1;
+    let trade = |forwards: [f64; 3]| Trade {
+        forwards: forwards.to_vec(),
+        past: vec![97.0, 102.0, 99.0],
+        ..Trade::flat(vec![0.02, 0.05, 0.06], 4)
+    };
+    let slope = |direction: [f64; 3]| {
+        let at =
+            |size: f64| trade(std::array::from_fn(|i| FORWARDS[i] + size * direction[i])).by_nested_quadrature(0.02);
+        (at(BUMP) - at(-BUMP)) / (2.0 * BUMP)
+    };
+    let exact = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].map(slope);
+    let exact_delta = slope(FORWARDS.map(|forward| forward / 100.0));
+    let today = trade(FORWARDS);
+    for (pricer, tolerance) in [(Pricer::gpr_ghq(), 2e-3), (regression(400_000), 1e-2)] {
+        let valuation = pricer.greeks(&today.model(), &today.contract()).unwrap();
+        for (pillar, exact) in exact.into_iter().enumerate() {
+            assert_within(valuation.pillar_deltas().unwrap()[pillar], exact, tolerance, (pillar, &pricer));
+        }
+        assert_within(valuation.get(Figure::Delta).unwrap(), exact_delta, tolerance, &pricer);
+    }
+}
+
+#[test]
+fn pillars_between_fixings_have_the_deltas_of_differences() {
     let (times, forwards) = ([0.01, 0.025, 0.04, 0.07, 0.5], [101.0, 103.0, 99.0, 102.0, 110.0]);
     let curved = |forwards: &[f64]| {
         let mut model = commodity();
@@ -151,8 +178,6 @@ fn pillar_deltas_match_differences_and_add_up_to_delta() {
             assert_within(delta, (at(0.1) - at(-0.1)) / 0.2, tolerance, pillar);
         }
         assert_eq!(deltas[4], 0.0);
-        let total: f64 = deltas.iter().zip(forwards).map(|(delta, forward)| delta * forward / 100.0).sum();
-        assert_close(total, valuation.get(Figure::Delta).unwrap(), 1e-3, "sum");
     }
 }
 
@@ -236,17 +261,35 @@ fn a_forward_start_has_blacks_delta_and_gamma() {
     }
 }
 
+/// Gamma here comes almost wholly from the choice an hour away. The reference integrates that choice itself, and takes
+/// from the library only the value of holding on, which is smooth over an hour's moves.
 #[test]
 fn an_exercise_within_the_hour_is_resolved_on_a_long_trade() {
-    let mut contract = Contract::new(&days(120, 1.0 / 8760.0), 5).unwrap();
-    contract.set_past_fixings(&[94.8; 4]).unwrap();
+    const HOUR: f64 = 1.0 / 8760.0;
+    const PAST: f64 = 94.8;
+    /// These reach about four of the hour's deviations. Seven spots, or four times the points, move gamma by under 0.1%.
+    const SPOTS: [f64; 5] = [98.8, 99.4, 100.0, 100.6, 101.2];
+    let contract = |first: f64| seasoned(&days(120, first), 5, &[PAST; 4]);
     let finer = with(Pricer::gpr_ghq(), |pricer| pricer.set_design_points(2048));
-    let at =
-        |[spot, ..]: Move| price_by(&finer, &Model::black_scholes(100.0 + spot, 0.05, 0.0, 0.3).unwrap(), &contract);
-    let (up, middle, down) = (at([0.1; 4]), at([0.0; 4]), at([-0.1; 4]));
-    let [delta, gamma] =
-        figures(&Pricer::gpr_ghq().greeks(&equity(), &contract).unwrap(), [Figure::Delta, Figure::Gamma]);
+    let holds = SPOTS.map(|spot| {
+        let model = Model::black_scholes(spot, 0.05, 0.0, 0.3).unwrap();
+        finer.price(&model, &contract(0.0)).unwrap().get(Figure::HoldValue).unwrap()
+    });
+    let hold_or_exercise = |spot: f64| {
+        let lagrange = |node: f64| -> f64 {
+            SPOTS.iter().filter(|&&other| other != node).map(|other| (spot - other) / (node - other)).product()
+        };
+        let hold: f64 = SPOTS.iter().zip(holds).map(|(&node, hold)| lagrange(node) * hold).sum();
+        (hold, spot - (spot + 4.0 * PAST) / 5.0)
+    };
+    let value = |[shift, ..]: Move| {
+        let (forward, deviation) = ((100.0 + shift) * (0.05 * HOUR).exp(), 0.3 * HOUR.sqrt());
+        let choices = |shock: f64| hold_or_exercise(forward * (deviation * (shock - 0.5 * deviation)).exp());
+        (-0.05 * HOUR).exp() * mean_of_larger(0.002, choices)
+    };
+    let [delta, gamma, ..] = differences(value, [0.01; 4]);
     assert!(gamma > 0.1, "the trade is not near its exercise boundary: {gamma}");
-    assert_close(delta, (up - down) / 0.2, 0.01, "delta");
-    assert_close(gamma, (up - 2.0 * middle + down) / 0.01, 0.03, "gamma");
+    let valuation = Pricer::gpr_ghq().greeks(&equity(), &contract(HOUR)).unwrap();
+    assert_close(valuation.get(Figure::Delta).unwrap(), delta, 0.01, "delta");
+    assert_close(valuation.get(Figure::Gamma).unwrap(), gamma, 0.03, "gamma");
 }

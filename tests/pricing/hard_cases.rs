@@ -150,11 +150,17 @@ fn rough_bergomi_is_the_continuous_model_over_one_week() {
     check_price(under_rough_bergomi(), paying(uniform(7.0 / 365.0, 1, 1), [1.0, 0.0, -103.0]), 0.10695, 0.0005);
 }
 
+/// No outside value exists. The figures are the middles of this library's bounds under Euler's scheme, which the default
+/// price does not use, from `docs/accuracy.md`. That scheme's bias falls as the step to the power of H + 1/2, which puts
+/// the limit for a window of 10 at 3.22. A separate run on 32 steps a fixing gives 3.23.
 #[test]
 fn rough_bergomi_is_where_finer_euler_steps_lead() {
-    // Euler's scheme gives 3.59, 3.31, 3.27 and 3.23 with 1, 8, 16 and 32 steps a fixing, and 3.41 for a window of 30.
-    assert_close(price(&rough(ROUGH), &daily(50, 10)), 3.25, 0.02, 10);
-    assert_close(price(&rough(ROUGH), &daily(50, 30)), 3.41, 0.02, 30);
+    let bias_kept = 0.5f64.powf(ROUGH.hurst + 0.5);
+    for (window, on_four_steps, on_eight_steps) in [(10, 3.373, 3.324), (30, 3.426, 3.424)] {
+        let limit = (on_eight_steps - bias_kept * on_four_steps) / (1.0 - bias_kept);
+        let allowed = Class::Rough.allowance(Figure::Price, limit, limit, 1.0);
+        assert_within(price(&rough(ROUGH), &daily(50, window)), limit, allowed, window);
+    }
 }
 
 #[test]
