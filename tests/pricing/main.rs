@@ -23,6 +23,8 @@ mod support;
 mod sweep;
 mod swing;
 mod swing_cases;
+mod swing_faults;
 mod swing_oracle;
+mod swing_properties;
 mod swing_sweep;
 mod window_sweep;

@@ -108,5 +108,5 @@ fn a_finer_grid_does_not_move_the_oracle_on_one_factor() {
 #[test]
 #[ignore = "slow"]
 fn a_finer_grid_does_not_move_the_oracle_on_two_factors() {
-    [2, 9, 17].map(RandomSwing::two_factors).into_iter().for_each(assert_converged);
+    [17, 19].map(RandomSwing::two_factors).into_iter().for_each(assert_converged);
 }

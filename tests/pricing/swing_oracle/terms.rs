@@ -194,7 +194,7 @@ impl Terms {
         (0..self.times.len()).map(value).sum()
     }
 
-    /// The price's aim near zero in `docs/accuracy.md`: 0.0002 on a spot of 100, for each unit that the holder can take.
+    /// The price's aim near zero in `docs/accuracy.md`: 0.0002 on a spot of 100, for each unit of the largest net volume.
     pub fn aim_near_zero(&self) -> f64 {
         let size = |range: Volumes| range.least.abs().max(range.most.abs());
         let is_firm_and_whole =
