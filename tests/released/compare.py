@@ -1,14 +1,15 @@
 """Compares today's output with a release's, line by line: the same words, and figures within their tolerances."""
 
+import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
 
-from tolerances import ERROR_GROWTH, LABELS, LISTED, MISS, SHARES, Kinds
+from tolerances import BY_FACTOR, ERROR_GROWTH, LABELS, LISTED, MISS, SHARES, Kinds
 
 # Such as 7, -0.5, 1e-05 or 54,210. Each part of a date is a number too.
-NUMBER = re.compile(r"(?:(?<!\d)-)?(?:\d{1,3}(?:,\d{3})+(?![\d.])|\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
+NUMBER = re.compile(r"(?:(?<!\d)-)?(?:\d{1,3}(?:,\d{3})+(?!\.?\d)|\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 # An exact zero prints as 0 or 0.0, which says nothing of the digits that another figure would have.
 MOST_ROUNDING_OF_ZERO = 0.01
 
@@ -19,8 +20,8 @@ class Figure:
 
     line: int
     kind: str
-    column: tuple[str, int]
-    """The line's words, and the number's place among them."""
+    listed_under: tuple[str, int]
+    """Figures of one list share this: the line's words or else the kind, and the number's place among them."""
     today: float
     released: float
     rounding: float
@@ -47,8 +48,9 @@ def figures_of(line: int, today: str, released: str, kinds: Kinds) -> list[Figur
     new, old = numbers_of(today), numbers_of(released)
     last = next((names.split() for pattern, names in kinds.items() if re.search(pattern, released)), [])
     names = ["exact"] * (len(old) - len(last)) + last
+    words = words_of(released)
     return [
-        Figure(line, kind, (words_of(released), place), float(now), float(then), rounding_of(then))
+        Figure(line, kind, (kind if kind in BY_FACTOR else words, place), float(now), float(then), rounding_of(then))
         for place, (kind, now, then) in enumerate(zip(names, new, old, strict=True))
     ]
 
@@ -58,14 +60,14 @@ def allowed_range(figure: Figure, figures: list[Figure], widening: float) -> tup
     match figure.kind:
         case "exact":
             return figure.released, figure.released
-        case "size":
-            return 0, float("inf")
+        case "size" | "noise":
+            return -math.inf, math.inf
         case "error":
             return 0, ERROR_GROWTH * (size + figure.rounding)
         case "miss":
             margin = MISS
         case kind if kind in LISTED:
-            largest = max(abs(other.released) for other in figures if other.column == figure.column)
+            largest = max(abs(other.released) for other in figures if other.listed_under == figure.listed_under)
             margin = widening * SHARES[kind] * largest
         case kind:
             margin = widening * SHARES[kind] * size

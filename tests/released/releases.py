@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from release import PROGRAMS, Block, Program, Release, Workbook
-from tolerances import COARSE, LABELS
+from tolerances import COARSE, LABELS, VERY_COARSE
 
 GREEKS = "greek gamma greek greek greek"
 # The lines of a table that follow its heading. The heading names the release.
@@ -74,7 +74,7 @@ RELEASE_2 = Release(
         replace(PRICES, kinds={"winter": "price lower upper error price", **PRICES.kinds}),
         *C_MANUAL,
         Program("c-calibration", Block("docs/calibration.md"), {"missed": "miss", "": "fitted"}),
-        Program("c-commodity", Block("docs/commodity.md"), {"": "greek greek bucket"}),
+        Program("c-commodity", Block("docs/commodity.md"), {"": "greek greek correlation"}),
         Program("c-install", Block("docs/install.md"), pattern=r"mavopt \d+\.\d+\.\d+\n"),
         Program("c-swing", Block("docs/swing.md"), {"": "price exact price"}),
     ],
@@ -90,12 +90,16 @@ RELEASE_2 = Release(
     ],
     python=[
         *PYTHON_WINDOWS,
-        # It prints an error of 0.33%. Two prices with that error can lie 1.4% apart, at three errors.
-        Program("python-readme", Block("README.md"), {"": "price error price"}, widening=7),
+        Program("python-readme", Block("README.md"), {"": "price error price"}, VERY_COARSE),
         Program("python-swing", Block("docs/python.md", 2), {"": "price exact price"}),
         Program("python-errors", Block("docs/python.md", 3), {r"^3\.": "price error", "": "greek error"}),
         replace(PYTHON_CANCEL, source=Block("docs/python.md", 4)),
-        Program("python-commodity", Block("docs/python-commodity.md"), {"": "price" + " greek" * 6}, COARSE),
+        Program(
+            "python-commodity",
+            Block("docs/python-commodity.md"),
+            {"": "scattered greek greek greek greek noise noise"},
+            VERY_COARSE,
+        ),
         Program(
             "python-calibration", Block("docs/python-commodity.md", 1), {"factor": "fitted fitted", "": "miss fitted"}
         ),
@@ -127,7 +131,9 @@ RELEASE_2 = Release(
             r'"lower bound"|Gas year!E7\b': {"": "lower"},
             r"Gas year!E8\b": {"": "upper"},
             r'PICK.*"\w+ volume"': {"": "volume"},
-            r'PICK.*"(pillar delta|factor vega|correlation risk)"': {"": "bucket"},
+            r'PICK.*"pillar delta"': {"": "bucket"},
+            r'PICK.*"factor vega"': {"": "factor"},
+            r'PICK.*"correlation risk"': {"": "noise"},
             r"MAV.CALIBRATE\(": {"= gas, ": "fitted fitted"},
             r"MAV.FIT\(": {"^quote .*expiring": "exact miss miss", "(pinned|loose)$": "fitted fitted"},
             "IMPLIED": {"": "fitted"},

@@ -6,12 +6,14 @@ from tolerances import COARSE, LABELS
 
 RELEASED = """\
 2024-03-14 window 10  4.3296  -0.500 hold
-worth 54,210, between 53,000 and 55,000
+worth 54,210, between 53,000 and 55,000.
 put: gamma = 0.100000
 put: half-width = 0.010000
 put: design points = 512
 put: pillar delta = 2.000000
 put: pillar delta = 0.001000
+correlation risk = gas, oil, 100.00
+correlation risk = gas, coal, 1.00
 fit: miss = 0.000010
 """
 KINDS = {"window": "price greek", "worth": "price lower upper", **LABELS}
@@ -32,6 +34,7 @@ def changed(old: str, new: str, widening: float = 1) -> list[str]:
         ("0.100000", "0.105000"),
         ("0.010000", "1e-05"),
         ("512", "2048"),
+        ("coal, 1.00", "coal, 9.00"),
         ("0.001000", "-0.020000"),
         ("0.000010", "-0.000100"),
     ],
@@ -57,6 +60,7 @@ def test_a_small_correction_passes(old: str, new: str) -> None:
         ("0.010000", "0.100000"),
         ("0.001000", "0.200000"),
         ("0.000010", "0.001000"),
+        ("coal, 1.00", "coal, 20.00"),
         ("put: gamma = 0.100000\n", ""),
     ],
 )

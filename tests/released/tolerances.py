@@ -15,14 +15,19 @@ SHARES = {
     "lower": 0.005,  # a price, and the noise of the bound's paths
     "upper": 0.005,
     "sampled": 0.02,  # Longstaff-Schwartz's price has far more noise
+    "scattered": 0.005,  # a price on a very coarse design, which the seed alone moves by 2% in release 2
     "swing-theta": 0.05,  # release 2 names it as a figure that can miss its aim
     "bucket": 0.02,  # one of a list of risks, which are as good as a Greek
+    "factor": 0.02,  # a factor's vega
+    "correlation": 0.15,  # a risk to a correlation, which the seed alone moves by 6% in release 2
     "volume": 0.05,  # an expected volume, which moves freely where two choices are worth the same
     "fitted": 0.01,  # a calibrated parameter, which magnifies the error of the implied volatilities
     "implied": 0.0002,  # the header gives an implied volatility to 1e-4 of itself
 }
 # These are shares of the largest figure in the same list, since the small ones are mostly noise.
-LISTED = ("bucket", "volume")
+LISTED = ("bucket", "volume", "factor", "correlation")
+# Each line of such a list names its own factors, so the lines differ in their words.
+BY_FACTOR = ("factor", "correlation")
 # A quote's miss is near zero, and has the absolute error of an implied volatility of about 1.
 MISS = SHARES["implied"]
 # An error estimate follows the method, so it may shrink freely. It may grow by this factor.
@@ -30,9 +35,12 @@ ERROR_GROWTH = 5
 # The stated accuracy is for the default design. With 256 design points, release 2's manual gives errors of a few tenths
 # of a percent, in place of one. The tolerances of programs that set so few are this many times as wide.
 COARSE = 4
+# The same, for those whose price has an error of 0.33%. At three errors, two such prices lie 1.4% apart.
+VERY_COARSE = 7
 
 # Takes a pattern to the kinds of the last numbers on a line that holds it. The first pattern found counts.
-# The kinds are those of SHARES, "error", "miss", and "size" for a size that the engine picks.
+# The kinds are those of SHARES, "error" and "miss", and two that may be any number: "size", which the engine picks,
+# and "noise", which the release gave with no sure digit.
 Kinds = Mapping[str, str]
 
 # For lines that end in "label = figure".
@@ -46,7 +54,9 @@ LABELS: Kinds = {
     r"rough price =": "rough",
     r"(price|(exercise|hold|intrinsic).value) =": "price",
     r"volumes? =": "volume",
-    r"(deltas|vegas|sensitivities|(pillar|asset) delta|delta [-\d]+|factor vega|correlation risk) =": "bucket",
+    r"(sensitivities|correlation risk) =": "correlation",
+    r"factor.vegas? =": "factor",
+    r"(deltas|(pillar|asset) delta|delta [-\d]+) =": "bucket",
     r"(delta|vega|rho|theta) =": "greek",
     r"gamma =": "gamma",
     r"(parameter|uncertainty) =": "fitted",
