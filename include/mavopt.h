@@ -153,6 +153,12 @@
 #define MAVOPT_FIGURE_TRIGGER_PRICE 20
 
 /**
+ * GPR-GHQ: 1 if the price's error is within its aim, and 0 if a cap on the work or the memory limit came first. See
+ * mavopt_pricer_set_accuracy.
+ */
+#define MAVOPT_FIGURE_AIM_MET 21
+
+/**
  * The mean volume of each of a swing's deliveries, under the rule that the engine found. It comes with Greeks, from
  * 16384 paths.
  */
@@ -702,6 +708,17 @@ mavopt_status mavopt_pricer_set_threads(struct mavopt_pricer *pricer, uint32_t t
  * Sets the seed of all random and quasi-random numbers. The default is 0.
  */
 mavopt_status mavopt_pricer_set_seed(struct mavopt_pricer *pricer, uint64_t seed);
+
+/**
+ * GPR-GHQ: sets the price's aim, as a share of the price, from 1e-5 to 0.05. The default is the model's: 0.001, or
+ * 0.003 under Heston and 0.02 under rough Bergomi. The aims of the Greeks, and those near zero, scale with it.
+ *
+ * The engine refines until the price's error is within its aim, and the price stays smooth in the market. If a cap on
+ * the work comes first, MAVOPT_FIGURE_AIM_MET is 0. If the caller set no size, and the error is then still above a tenth
+ * of what the choices are worth, the call gives MAVOPT_ERROR_NUMERICAL.
+ */
+mavopt_status mavopt_pricer_set_accuracy(struct mavopt_pricer *pricer,
+                                         double share);
 
 /**
  * GPR-GHQ: sets the design points, the paper's P, from 8 to 65536. By default they follow from the problem.

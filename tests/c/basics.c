@@ -15,15 +15,28 @@ static void statuses_and_figures_keep_their_numbers(void) {
                             MAVOPT_ERROR_CANCELLED,
                             MAVOPT_ERROR_NOT_COMPUTED,
                             MAVOPT_ERROR_INTERNAL};
-    const int figures[] = {MAVOPT_FIGURE_PRICE,          MAVOPT_FIGURE_STANDARD_ERROR,
-                           MAVOPT_FIGURE_LOWER_BOUND,    MAVOPT_FIGURE_LOWER_BOUND_ERROR,
-                           MAVOPT_FIGURE_UPPER_BOUND,    MAVOPT_FIGURE_UPPER_BOUND_ERROR,
-                           MAVOPT_FIGURE_EXERCISE_VALUE, MAVOPT_FIGURE_HOLD_VALUE,
-                           MAVOPT_FIGURE_DELTA,          MAVOPT_FIGURE_GAMMA,
-                           MAVOPT_FIGURE_VEGA,           MAVOPT_FIGURE_RHO,
-                           MAVOPT_FIGURE_THETA,          MAVOPT_FIGURE_IN_SAMPLE_PRICE,
-                           MAVOPT_FIGURE_HALF_WIDTH,     MAVOPT_FIGURE_TOLERANCE_MET,
-                           MAVOPT_FIGURE_DESIGN_POINTS,  MAVOPT_FIGURE_BOUND_PATHS};
+    const int figures[] = {MAVOPT_FIGURE_PRICE,
+                           MAVOPT_FIGURE_STANDARD_ERROR,
+                           MAVOPT_FIGURE_LOWER_BOUND,
+                           MAVOPT_FIGURE_LOWER_BOUND_ERROR,
+                           MAVOPT_FIGURE_UPPER_BOUND,
+                           MAVOPT_FIGURE_UPPER_BOUND_ERROR,
+                           MAVOPT_FIGURE_EXERCISE_VALUE,
+                           MAVOPT_FIGURE_HOLD_VALUE,
+                           MAVOPT_FIGURE_DELTA,
+                           MAVOPT_FIGURE_GAMMA,
+                           MAVOPT_FIGURE_VEGA,
+                           MAVOPT_FIGURE_RHO,
+                           MAVOPT_FIGURE_THETA,
+                           MAVOPT_FIGURE_IN_SAMPLE_PRICE,
+                           MAVOPT_FIGURE_HALF_WIDTH,
+                           MAVOPT_FIGURE_TOLERANCE_MET,
+                           MAVOPT_FIGURE_DESIGN_POINTS,
+                           MAVOPT_FIGURE_BOUND_PATHS,
+                           MAVOPT_FIGURE_INTRINSIC_VALUE,
+                           MAVOPT_FIGURE_VOLUME_TODAY,
+                           MAVOPT_FIGURE_TRIGGER_PRICE,
+                           MAVOPT_FIGURE_AIM_MET};
     for (int number = 0; number < (int)COUNT(statuses); number++) {
         CHECK_THAT(statuses[number] == number, "status %d has become %d", number, statuses[number]);
     }
@@ -109,6 +122,7 @@ static void a_null_handle_is_refused_except_by_free(void) {
     INVALID(mavopt_pricer_set_degree(NULL, 2), "pricer is NULL");
     INVALID(mavopt_pricer_set_variance_predictors(NULL, 2), "pricer is NULL");
     INVALID(mavopt_pricer_set_bound_paths(NULL, 100), "pricer is NULL");
+    INVALID(mavopt_pricer_set_accuracy(NULL, 0.01), "pricer is NULL");
     INVALID(mavopt_pricer_set_tolerance(NULL, 0.1), "pricer is NULL");
     INVALID(mavopt_pricer_set_memory_limit(NULL, 1), "pricer is NULL");
     INVALID(mavopt_pricer_set_progress(NULL, NULL, NULL), "pricer is NULL");

@@ -7,7 +7,7 @@
 
 enum model { BLACK_SCHOLES, CLEWLOW_STRICKLAND, ROUGH_BERGOMI, HESTON, MODELS };
 enum engine { GPR_GHQ, LONGSTAFF_SCHWARTZ, BINOMIAL_CHAIN, ENGINES };
-enum { FIGURES = MAVOPT_FIGURE_TRIGGER_PRICE + 1, KEPT_PILLARS = 4 };
+enum { FIGURES = MAVOPT_FIGURE_AIM_MET + 1, KEPT_PILLARS = 4 };
 
 extern const char *const model_names[MODELS];
 extern const char *const engine_names[ENGINES];

@@ -2,8 +2,8 @@
 
 #include "check.h"
 
-extern const struct test basic_tests[], model_tests[], contract_tests[], pricer_tests[], result_tests[], book_tests[],
-    progress_tests[], swing_tests[], commodity_tests[], calibration_tests[];
+extern const struct test basic_tests[], model_tests[], contract_tests[], pricer_tests[], accuracy_tests[],
+    result_tests[], book_tests[], progress_tests[], swing_tests[], commodity_tests[], calibration_tests[];
 
 static bool passes(const struct test *test) {
     int before = failures();
@@ -12,8 +12,8 @@ static bool passes(const struct test *test) {
 }
 
 int main(int count, char **arguments) {
-    const struct test *const suites[] = {
-        basic_tests,    model_tests, contract_tests,  pricer_tests,      result_tests, book_tests,
-        progress_tests, swing_tests, commodity_tests, calibration_tests, NULL};
+    const struct test *const suites[] = {basic_tests,    model_tests,     contract_tests,    pricer_tests,
+                                         accuracy_tests, result_tests,    book_tests,        progress_tests,
+                                         swing_tests,    commodity_tests, calibration_tests, NULL};
     return run_suites(suites, count > 1 ? arguments[1] : NULL, passes);
 }

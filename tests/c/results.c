@@ -22,7 +22,7 @@ static void check_keeps(struct outcome more, struct outcome fewer) {
 }
 
 static void bounds_and_greeks_add_their_figures_and_move_no_other(void) {
-    const unsigned own[ENGINES] = {BIT(DESIGN_POINTS), BIT(STANDARD_ERROR) | BIT(IN_SAMPLE_PRICE), 0};
+    const unsigned own[ENGINES] = {BIT(DESIGN_POINTS) | BIT(AIM_MET), BIT(STANDARD_ERROR) | BIT(IN_SAMPLE_PRICE), 0};
     const unsigned lower = BIT(LOWER_BOUND) | BIT(LOWER_BOUND_ERROR) | BIT(BOUND_PATHS);
     const unsigned upper = BIT(UPPER_BOUND) | BIT(UPPER_BOUND_ERROR) | BIT(HALF_WIDTH);
     const unsigned five = BIT(DELTA) | BIT(GAMMA) | BIT(VEGA) | BIT(RHO) | BIT(THETA);

@@ -28,9 +28,9 @@ static bool is_hostile(void) { return below(100) < hostility; }
 
 /* The edges of the header's ranges do more harm than NaN, as they get past the checks. */
 static double number(double low, double high) {
-    static const double edges[] = {0,    DBL_TRUE_MIN, DBL_MIN, 1e-300, 1e-160,    1e-15,   1e-12,    1e-9,
-                                   1e-4, 0.5,          0.99,    1,      1 - 1e-16, 3,       10,       100,
-                                   1000, 1e4,          1e6,     1e15,   1e300,     DBL_MAX, INFINITY, NAN};
+    static const double edges[] = {0,    DBL_TRUE_MIN, DBL_MIN, 1e-300, 1e-160, 1e-15,     1e-12,    1e-9, 1e-5,
+                                   1e-4, 0.05,         0.5,     0.99,   1,      1 - 1e-16, 3,        10,   100,
+                                   1000, 1e4,          1e6,     1e15,   1e300,  DBL_MAX,   INFINITY, NAN};
     if (!is_hostile()) {
         return low + (high - low) * (double)below(1000001) / 1e6;
     }
@@ -235,7 +235,7 @@ static mavopt_status set_on_contract(mavopt_contract *contract, const double *fi
 }
 
 static mavopt_status set_on_pricer(mavopt_pricer *pricer) {
-    switch (below(10)) {
+    switch (below(11)) {
     case 0:
         return mavopt_pricer_set_threads(pricer, size32(0, 3));
     case 1:
@@ -254,6 +254,8 @@ static mavopt_status set_on_pricer(mavopt_pricer *pricer) {
         return mavopt_pricer_set_bound_paths(pricer, size(0, 200));
     case 8:
         return mavopt_pricer_set_tolerance(pricer, number(0.05, 5));
+    case 9:
+        return mavopt_pricer_set_accuracy(pricer, number(1e-5, 0.05));
     default:
         return mavopt_pricer_set_memory_limit(pricer, size(100000, 16 << 20) % (32 << 20));
     }
@@ -267,6 +269,8 @@ static void judge(struct outcome outcome) {
     if (expect_sane(outcome.status) == MAVOPT_OK) {
         valuations++;
         CHECK(!isnan(outcome.figures[MAVOPT_FIGURE_PRICE]));
+        double aim_met = outcome.figures[MAVOPT_FIGURE_AIM_MET];
+        CHECK_THAT(isnan(aim_met) || aim_met == 0 || aim_met == 1, "AIM_MET is %g", aim_met);
         /* A swing has no hold value, and its price may be negative. */
         for (size_t i = isnan(outcome.figures[MAVOPT_FIGURE_HOLD_VALUE]); i < COUNT(never_negative); i++) {
             CHECK_THAT(!(outcome.figures[never_negative[i]] < 0), "figure %d is negative", never_negative[i]);
