@@ -5,7 +5,6 @@
 
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
 
-mod affinity;
 mod calibration;
 mod commodity;
 mod contract;

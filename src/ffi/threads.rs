@@ -2,13 +2,12 @@
 
 use std::io;
 
-use super::affinity::{core, move_to};
 use super::float_state::as_library;
 use crate::runtime::{Launcher, Thread};
 
 type Body = Box<dyn FnOnce() + Send>;
 
-pub const LAUNCHER: Launcher = Launcher { launch, stack_overhead, core, move_to };
+pub const LAUNCHER: Launcher = Launcher { launch, stack_overhead };
 
 /// glibc takes the static thread-local data of the host and its libraries out of each thread's stack.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -80,11 +79,6 @@ fn launch(body: Body, stack_bytes: usize) -> io::Result<Thread> {
     use std::ptr::null_mut;
 
     extern "C" fn start(body: *mut libc::c_void) -> *mut libc::c_void {
-        #[cfg(target_os = "linux")]
-        // SAFETY: the name is terminated and within the limit of 16 bytes.
-        unsafe {
-            libc::pthread_setname_np(libc::pthread_self(), c"mavopt".as_ptr())
-        };
         // SAFETY: `launch` made this pointer from a box, and gave it to this thread alone.
         as_library(unsafe { Box::from_raw(body.cast::<Body>()) });
         null_mut()

@@ -1,15 +1,35 @@
 //! Parallel loops that last a fraction of a millisecond.
 //!
-//! Waking a thread that has gone to sleep takes about as long as such a loop, above all in a virtual
-//! machine. So threads that have nothing to do for a moment give up their turn instead of sleeping.
+//! Waking a thread that has gone to sleep takes about as long as such a loop, above all in a virtual machine. So a
+//! thread that has nothing to do stays awake, for [`PATIENCE`] at most.
+//!
+//! On a busy host a worker may get no core for milliseconds. So the leader of a loop, the thread that starts it, takes
+//! every item that no helper has begun, and waits only for those under way.
+//!
 //! Everything here runs on the workers of our own pool.
 
+use std::cell::RefCell;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::{Mutex, PoisonError};
-use std::thread::yield_now;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::{Duration, Instant};
 
 use crate::error::Result;
+
+/// How long an idle thread stays awake: a few times the cost of waking it, and far less than a scheduler's time slice.
+const PATIENCE: Duration = Duration::from_micros(200);
+
+/// Repeats `pause` until `done`, or until patience runs out. Gives whether it was done.
+fn wait_briefly(pause: fn(), done: impl Fn() -> bool) -> bool {
+    let start = Instant::now();
+    while !done() {
+        if start.elapsed() > PATIENCE {
+            return false;
+        }
+        pause();
+    }
+    true
+}
 
 /// Counts one thread as busy, until it is dropped by a return or a panic.
 struct Busy<'a>(&'a AtomicUsize);
@@ -49,67 +69,49 @@ pub fn share_out<T: Send>(
             }
         }
     };
+    call_up_helpers();
     rayon::scope(|scope| {
+        // The leader takes back each of these that no helper has picked up, and finds nothing left to do in it.
         (1..threads.min(slots.len())).for_each(|_| scope.spawn(|_| work()));
         work();
-        // The scope would wait too, but by sleeping.
-        let mut patience = 0..PATIENCE;
-        while busy.load(Acquire) > 0 && patience.next().is_some() {
-            yield_now();
-        }
+        // The scope would wait too, but by giving up the core, which a busy host keeps for a whole time slice.
+        wait_briefly(std::hint::spin_loop, || busy.load(Acquire) == 0);
     });
     failure.into_inner().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// The turns that an idle thread gives up before it goes to sleep after all: a few milliseconds.
-const PATIENCE: usize = 10_000;
+/// The helpers that a leader wants awake. The leader holds the one strong reference, and each helper a weak one.
+struct Crew {
+    wanted: usize,
+}
 
-/// Runs `work` while this many other workers stand by for its loops.
+thread_local! {
+    /// The crew that this thread leads.
+    static CREW: RefCell<Option<Arc<Crew>>> = const { RefCell::new(None) };
+}
+
+/// Runs `work` while this many other workers stand by for its loops. It does not wait for them to come or to go.
 pub fn with_helpers<T: Send>(helpers: usize, work: impl FnOnce() -> T + Send) -> T {
-    let (running, leader) = (AtomicUsize::new(0), rayon::current_thread_index().unwrap_or(0));
-    rayon::scope(|scope| {
-        let _running = Busy::new(&running);
-        scope.spawn_broadcast(|_, worker| {
-            let rank = (worker.index() + worker.num_threads() - leader) % worker.num_threads();
-            if (1..=helpers).contains(&rank) {
-                stand_by(&running);
-            }
-        });
-        work()
-    })
+    let outer = CREW.replace(Some(Arc::new(Crew { wanted: helpers })));
+    let outcome = work();
+    CREW.set(outer);
+    outcome
 }
 
-/// Runs `prepare` on every worker, and then `work` on this one. None sleeps in between, as it might wake on another's core.
-pub fn after_roll_call<T: Send>(prepare: impl Fn() + Sync, work: impl FnOnce() -> T + Send) -> T {
-    let (running, absent) = (AtomicUsize::new(0), AtomicUsize::new(rayon::current_num_threads() - 1));
-    let leader = rayon::current_thread_index();
-    prepare();
-    rayon::scope(|scope| {
-        let _running = Busy::new(&running);
-        scope.spawn_broadcast(|_, worker| {
-            if Some(worker.index()) != leader {
-                let arriving = Busy(&absent);
-                prepare();
-                drop(arriving);
-                stand_by(&running);
-            }
-        });
-        while absent.load(Acquire) > 0 {
-            yield_now();
-        }
-        work()
-    })
-}
-
-/// Takes on tasks while the leader is running, and they keep coming.
-fn stand_by(running: &AtomicUsize) {
-    let mut idle = 0;
-    while idle < PATIENCE && running.load(Acquire) > 0 {
-        if rayon::yield_now() == Some(rayon::Yield::Executed) {
-            idle = 0;
-        } else {
-            idle += 1;
-            yield_now();
-        }
+/// Fills the places in this thread's crew, if it leads one. A helper leaves its place when its patience runs out.
+fn call_up_helpers() {
+    let Some(crew) = CREW.with_borrow(Option::clone) else { return };
+    for _ in Arc::weak_count(&crew)..crew.wanted {
+        let place = Arc::downgrade(&crew);
+        rayon::spawn(move || stand_by(&place));
     }
+}
+
+/// Takes on tasks while the crew lasts and they keep coming. Between them it offers its core to others, so that a busy
+/// host tends to take the core then, and not in the middle of an item.
+fn stand_by(crew: &Weak<Crew>) {
+    // A leader that waits for a loop may pick up its own call for help.
+    let is_wanted = || crew.strong_count() > 0 && CREW.with_borrow(Option::is_none);
+    let ran_a_task = || rayon::yield_now() == Some(rayon::Yield::Executed);
+    while is_wanted() && wait_briefly(std::thread::yield_now, || !is_wanted() || ran_a_task()) {}
 }

@@ -2,6 +2,9 @@
 //!
 //! No thread outlives the call that started it. So the library can be unloaded, and a process can fork,
 //! whenever no call is running, with nothing to shut down.
+//!
+//! Workers have no name, and run where the system puts them. A sandbox may kill the process for the system calls that
+//! name or move a thread.
 
 use std::cell::Cell;
 use std::io;
@@ -17,7 +20,6 @@ use super::job::Job;
 use super::memory::{self, Budget};
 use super::progress::{Callback, INTERVAL, Progress};
 use super::tally::{FRESH, Share, Tally};
-use super::team;
 use crate::error::Result;
 
 /// The stack that a worker has for its own use.
@@ -41,17 +43,12 @@ pub struct Launcher {
     pub launch: fn(Body, usize) -> io::Result<Thread>,
     /// The bytes of any such stack that the system takes for itself, as for the host's thread-local data.
     pub stack_overhead: fn() -> usize,
-    /// The core that this thread is on, if the system says.
-    pub core: fn() -> Option<usize>,
-    /// Moves this thread to a core, if it can, and leaves it free to move again.
-    pub move_to: fn(usize),
 }
 
-const STD_LAUNCHER: Launcher =
-    Launcher { launch: launch_with_std, stack_overhead: measured_stack_overhead, core: || None, move_to: |_| () };
+const STD_LAUNCHER: Launcher = Launcher { launch: launch_with_std, stack_overhead: measured_stack_overhead };
 
 fn launch_with_std(body: Body, stack_bytes: usize) -> io::Result<Thread> {
-    let handle = std::thread::Builder::new().name("mavopt".into()).stack_size(stack_bytes).spawn(body)?;
+    let handle = std::thread::Builder::new().stack_size(stack_bytes).spawn(body)?;
     Ok(Box::new(move || drop(handle.join())))
 }
 
@@ -103,8 +100,10 @@ impl Resources {
             None => work(Job::on_caller(&progress, &budget)),
             Some(workers) => {
                 let job = Job::on_workers(&progress, &budget, workers.pool.current_num_threads());
-                let vacated = (self.launcher.core)();
-                workers.run(&progress, || settled(self.launcher, vacated, || work(job)))
+                workers.run(&progress, || {
+                    take_heaps_if_capped();
+                    work(job)
+                })
             }
         }?;
         progress.report_success();
@@ -112,26 +111,14 @@ impl Resources {
     }
 }
 
-/// Runs `work` once all workers are ready.
-///
-/// Linux seldom starts a thread on the core of a caller that has been busy. With a worker for each core, two then share one
-/// while the caller's stands idle, and parting them takes the scheduler most of a price. So one takes that `vacated` core.
-/// Any other might be the host's.
-fn settled<T: Send>(launcher: Launcher, vacated: Option<usize>, work: impl FnOnce() -> T + Send) -> T {
-    let taken = Mutex::new(Vec::with_capacity(rayon::current_num_threads()));
-    let prepare = || {
-        // Each takes its heap now, and not after the work has counted on that room.
-        drop(std::hint::black_box(Box::new(0u8)));
-        let Some((core, vacated)) = (launcher.core)().zip(vacated) else { return };
-        let mut taken = taken.lock().unwrap_or_else(PoisonError::into_inner);
-        let moves = taken.contains(&core) && !taken.contains(&vacated);
-        taken.push(if moves { vacated } else { core });
-        drop(taken);
-        if moves {
-            (launcher.move_to)(vacated);
-        }
-    };
-    team::after_roll_call(prepare, work)
+/// Under a cap on address space, a late worker's heap could take room that the work has counted on. So there, and only
+/// there, the work begins once every worker has its heap.
+fn take_heaps_if_capped() {
+    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    let cap = limits.lines().find_map(|line| line.strip_prefix("Max address space"));
+    if cap.is_some_and(|cap| !cap.trim_start().starts_with("unlimited")) {
+        rayon::broadcast(|_| drop(std::hint::black_box(Box::new(0u8))));
+    }
 }
 
 /// The fields drop in this order: the pool tells its threads to end, they are joined, their cores are freed.

@@ -93,6 +93,7 @@ struct workers workers = {.allowed = -1};
 
 struct start {
     void *(*body)(void *), *argument;
+    int place;
 };
 
 static void check_signal_mask(void) {
@@ -107,13 +108,13 @@ static void check_signal_mask(void) {
     }
 }
 
-static _Thread_local bool is_worker;
-
 static void *run_worker(void *argument) {
-    is_worker = true;
     struct start start = *(struct start *)argument;
     __libc_free(argument);
     check_signal_mask();
+    while (workers.late == start.place) {
+        usleep(1000);
+    }
     void *outcome = start.body(start.argument);
     workers.running--;
     return outcome;
@@ -135,7 +136,7 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*
         workers.refused++;
         return EAGAIN;
     }
-    *start = (struct start){body, argument};
+    *start = (struct start){body, argument, workers.started + 1};
     workers.allowed -= workers.allowed > 0;
     int running = ++workers.running, most = workers.most_running;
     while (running > most && !atomic_compare_exchange_weak(&workers.most_running, &most, running)) {
@@ -150,21 +151,11 @@ int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*
     return error;
 }
 
-struct cores placement;
-
-int sched_getcpu(void) {
-    unsigned core;
-    if (placement.staged) {
-        return is_worker ? placement.of_workers : placement.of_hosts;
-    }
-    return syscall(SYS_getcpu, &core, NULL, NULL) == 0 ? (int)core : -1;
-}
-
-int sched_setaffinity(pid_t thread, size_t size, const cpu_set_t *mask) {
-    if (placement.staged && is_worker) {
-        placement.masks[placement.changes++ % 2] = *mask;
-    }
-    return (int)syscall(SYS_sched_setaffinity, thread, size, mask);
+int pthread_join(pthread_t thread, void **outcome) {
+    int (*join)(pthread_t, void **);
+    *(void **)&join = dlsym(RTLD_NEXT, "pthread_join");
+    workers.late = 0;
+    return join(thread, outcome);
 }
 
 atomic_bool racing_clock;

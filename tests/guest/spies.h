@@ -1,10 +1,9 @@
-/* The test program stands in for malloc, pthread_create, the scheduler and the clock, to see and steer what the
+/* The test program stands in for malloc, pthread_create, pthread_join and the clock, to see and steer what the
  * library does. */
 
 #ifndef SPIES_H
 #define SPIES_H
 
-#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -25,16 +24,9 @@ extern struct workers {
     atomic_int allowed;
     /* Set if a worker began with a signal unblocked that is not the report of its own fault, or the reverse. */
     atomic_int wrong_signal;
+    /* The worker with this place among all that have started, from 1, is late: it runs only once a thread is joined. */
+    atomic_int late;
 } workers;
-
-/* While `staged` is set, every worker is told that it is on one core, and any other thread on another. */
-extern struct cores {
-    atomic_bool staged;
-    int of_workers, of_hosts;
-    /* The affinities that workers have set meanwhile. */
-    atomic_int changes;
-    cpu_set_t masks[2];
-} placement;
 
 /* While this is set, each reading of the clock is 20 ms later than the last. A call on one thread then reports
  * progress at every point where it can be cancelled, whatever the speed of the machine. A call with workers must

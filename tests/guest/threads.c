@@ -4,14 +4,9 @@
 #include "isolation.h"
 #include "spies.h"
 
-#include <linux/filter.h>
-#include <linux/seccomp.h>
 #include <pthread.h>
 #include <sched.h>
-#include <stddef.h>
 #include <string.h>
-#include <sys/prctl.h>
-#include <sys/syscall.h>
 #include <sys/time.h>
 
 enum { HOSTS = 32, SMALL_STACK = 256 << 10, CASES = 2 * ENGINES };
@@ -94,44 +89,6 @@ static void each_caller_gets_workers_for_its_own_cores(void) {
     OK(price(trade).status);
     CHECK(workers.started >= 2);
     on_threads(1, SMALL_STACK, price_pinned, &trade);
-}
-
-/* The number of times that two workers set their affinity, if both seem to start on one core. */
-static int changes_of_affinity(int of_workers, int of_hosts) {
-    struct trade trade = threaded_trade(GPR_GHQ, BLACK_SCHOLES);
-    OK(mavopt_pricer_set_threads(trade.pricer, 2));
-    placement = (struct cores){.staged = true, .of_workers = of_workers, .of_hosts = of_hosts};
-    int before = workers.started;
-    OK(price(trade).status);
-    CHECK(workers.started == before + 2);
-    return placement.changes;
-}
-
-static void a_crowded_worker_takes_its_callers_core_and_stays_free_to_move(void) {
-    int own = sched_getcpu();
-    cpu_set_t allowed, after;
-    CHECK(sched_getaffinity(0, sizeof allowed, &allowed) == 0);
-    CHECK(changes_of_affinity(own, own) == 0);
-    bool sandboxed = prctl(PR_GET_SECCOMP) != 0;
-    CHECK(changes_of_affinity(own + 1, own) == (sandboxed ? 0 : 2));
-    CHECK(sandboxed || (CPU_COUNT(&placement.masks[0]) == 1 && CPU_ISSET(own, &placement.masks[0])));
-    CHECK(sandboxed || CPU_EQUAL(&placement.masks[1], &allowed));
-    CHECK(sched_getaffinity(0, sizeof after, &after) == 0 && CPU_EQUAL(&after, &allowed));
-}
-
-/* A hardened service may forbid the call in this way. */
-static void a_sandbox_that_kills_for_setting_an_affinity_does_no_harm(void) {
-    struct sock_filter rules[] = {
-        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
-        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_sched_setaffinity, 0, 1),
-        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_TRAP),
-        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
-    };
-    struct sock_fprog filter = {sizeof rules / sizeof *rules, rules};
-    CHECK(prctl(PR_SET_NO_NEW_PRIVS, 1L, 0L, 0L, 0L) == 0 &&
-          prctl(PR_SET_SECCOMP, (long)SECCOMP_MODE_FILTER, &filter) == 0);
-    int own = sched_getcpu();
-    CHECK(changes_of_affinity(own + 1, own) == 0);
 }
 
 static void a_call_whose_threads_cannot_start_prices_on_its_own(void) {
@@ -240,8 +197,6 @@ const struct test thread_tests[] = {
     TEST(many_host_threads_share_handles_and_get_the_bits_of_a_serial_run),
     TEST(workers_are_no_more_than_asked_and_end_with_their_call),
     TEST(each_caller_gets_workers_for_its_own_cores),
-    TEST(a_crowded_worker_takes_its_callers_core_and_stays_free_to_move),
-    TEST(a_sandbox_that_kills_for_setting_an_affinity_does_no_harm),
     TEST(a_call_whose_threads_cannot_start_prices_on_its_own),
     TEST(a_stack_of_256_kb_is_enough),
     TEST(signals_stay_with_the_host_and_do_not_disturb_a_call),
