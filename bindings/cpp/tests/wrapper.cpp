@@ -52,7 +52,7 @@ struct Twins {
             ok(mavopt_contract_uniform(0.06, 6, 3, &c_contract));
         ok(mavopt_greeks(c_pricer, c_model, c_contract, &c_result));
         const Result result = pricer.greeks(model, contract);
-        for (int figure = 0; figure <= MAVOPT_FIGURE_BOUND_PATHS; ++figure) {
+        for (int figure = 0; figure <= MAVOPT_FIGURE_AIM_MET; ++figure) {
             double value = 0.0;
             const bool computed = mavopt_result_get(c_result, figure, &value) == MAVOPT_OK;
             CHECK(result.has(figure) == computed);
@@ -185,6 +185,21 @@ TEST(a_tolerance_matches_c) {
     ok(mavopt_pricer_gpr_ghq(&twins.c_pricer));
     ok(mavopt_pricer_set_tolerance(twins.c_pricer, 0.05));
     CHECK(twins.compare().tolerance_met());
+}
+
+TEST(an_accuracy_matches_c_and_is_met_or_missed) {
+    for (const auto &[share, met] : {std::pair{0.05, true}, {1e-5, false}}) {
+        Twins twins;
+        twins.pricer.set_design_points(32);
+        twins.pricer.set_accuracy(share);
+        ok(mavopt_pricer_gpr_ghq(&twins.c_pricer));
+        ok(mavopt_pricer_set_design_points(twins.c_pricer, 32));
+        ok(mavopt_pricer_set_accuracy(twins.c_pricer, share));
+        CHECK(twins.compare().aim_met() == met);
+    }
+    CHECK(status_of([] { Pricer::gpr_ghq().set_accuracy(0.1); }) == Status::invalid_argument);
+    CHECK(status_of([] { Pricer::longstaff_schwartz().set_accuracy(0.01); }) == Status::unsupported);
+    CHECK(status_of([] { Pricer::binomial_chain().price(equity(), small_trade()).aim_met(); }) == Status::not_computed);
 }
 
 TEST(only_a_computed_value_or_greek_has_an_error) {

@@ -389,6 +389,19 @@ TEST(a_holiday_has_no_exercise_and_a_sampled_price_has_an_error) {
     CHECK_NEAR(option->result<Real>("lowerBound"), price, 0.005 * price + 4 * option->result<Real>("lowerBoundError"));
 }
 
+TEST(the_pricer_s_accuracy_is_met_or_missed) {
+    const Market market;
+    const auto option = market.option(Pays::floating_strike_call(), days(1, 14), 3);
+    for (const auto &[share, met] : {std::pair{0.05, 1.0}, {1e-5, 0.0}}) {
+        auto pricer = mavopt::Pricer::gpr_ghq();
+        pricer.set_design_points(32);
+        pricer.set_accuracy(share);
+        option->setPricingEngine(
+            ext::make_shared<mavopt::quantlib::BlackScholesEngine>(market.process, std::move(pricer)));
+        CHECK(option->result<Real>("aimMet") == met);
+    }
+}
+
 TEST(bad_terms_are_refused_by_date) {
     const Market market;
     const auto make = [&](const std::vector<Date> &dates, Size window, const ext::shared_ptr<Exercise> &exercise) {

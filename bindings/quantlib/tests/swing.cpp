@@ -87,6 +87,17 @@ TEST(swing_values_match_finite_differences) {
     }
 }
 
+TEST(a_swing_s_accuracy_is_met_or_missed) {
+    const SwingMarket market;
+    const auto option = market.option(forward(Option::Call), dates(20), 2, 4);
+    CHECK(option->result<Real>("aimMet") == 1.0);
+    auto pricer = Pricer::gpr_ghq();
+    pricer.set_design_points(16);
+    pricer.set_accuracy(1e-5);
+    option->setPricingEngine(ext::make_shared<BlackScholesSwingEngine>(market.process, std::move(pricer), false));
+    CHECK(option->result<Real>("aimMet") == 0.0);
+}
+
 TEST(swing_greeks_match_finite_differences) {
     const SwingMarket market;
     const auto option = market.option(forward(Option::Put), dates(20), 2, 4, true);

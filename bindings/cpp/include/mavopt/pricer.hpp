@@ -73,6 +73,8 @@ public:
 
     void set_threads(detail::Integer threads) { set(mavopt_pricer_set_threads, threads.u32("threads")); }
     void set_seed(detail::Integer seed) { set(mavopt_pricer_set_seed, seed.u64("seed")); }
+    /// The price's aim, as a share of the price. See Result::aim_met.
+    void set_accuracy(double share) { set(mavopt_pricer_set_accuracy, share); }
     void set_design_points(detail::Integer points) { set(mavopt_pricer_set_design_points, points.u32("points")); }
     void set_quadrature_nodes(detail::Integer nodes) { set(mavopt_pricer_set_quadrature_nodes, nodes.u32("nodes")); }
     void set_paths(detail::Integer paths) { set(mavopt_pricer_set_paths, paths.u64("paths")); }

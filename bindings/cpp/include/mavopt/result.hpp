@@ -58,6 +58,8 @@ public:
     }
     double half_width() const { return figure(MAVOPT_FIGURE_HALF_WIDTH); }
     bool tolerance_met() const { return figure(MAVOPT_FIGURE_TOLERANCE_MET) > 0.0; }
+    /// Whether GPR-GHQ brought the price's error within its aim.
+    bool aim_met() const { return figure(MAVOPT_FIGURE_AIM_MET) > 0.0; }
     std::uint32_t design_points() const { return static_cast<std::uint32_t>(figure(MAVOPT_FIGURE_DESIGN_POINTS)); }
     std::uint64_t bound_paths() const { return static_cast<std::uint64_t>(figure(MAVOPT_FIGURE_BOUND_PATHS)); }
 

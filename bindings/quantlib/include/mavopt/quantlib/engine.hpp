@@ -252,11 +252,15 @@ private:
             results_.errorEstimate = ql::Null<ql::Real>();
             results_.additionalResults.erase("holdValueError");
         }
-        const std::pair<const char *, std::int32_t> figures[] = {
-            {"holdValue", MAVOPT_FIGURE_HOLD_VALUE},       {"exerciseValue", MAVOPT_FIGURE_EXERCISE_VALUE},
-            {"lowerBound", MAVOPT_FIGURE_LOWER_BOUND},     {"lowerBoundError", MAVOPT_FIGURE_LOWER_BOUND_ERROR},
-            {"upperBound", MAVOPT_FIGURE_UPPER_BOUND},     {"upperBoundError", MAVOPT_FIGURE_UPPER_BOUND_ERROR},
-            {"toleranceMet", MAVOPT_FIGURE_TOLERANCE_MET}, {"standardError", MAVOPT_FIGURE_STANDARD_ERROR}};
+        const std::pair<const char *, std::int32_t> figures[] = {{"holdValue", MAVOPT_FIGURE_HOLD_VALUE},
+                                                                 {"exerciseValue", MAVOPT_FIGURE_EXERCISE_VALUE},
+                                                                 {"lowerBound", MAVOPT_FIGURE_LOWER_BOUND},
+                                                                 {"lowerBoundError", MAVOPT_FIGURE_LOWER_BOUND_ERROR},
+                                                                 {"upperBound", MAVOPT_FIGURE_UPPER_BOUND},
+                                                                 {"upperBoundError", MAVOPT_FIGURE_UPPER_BOUND_ERROR},
+                                                                 {"toleranceMet", MAVOPT_FIGURE_TOLERANCE_MET},
+                                                                 {"standardError", MAVOPT_FIGURE_STANDARD_ERROR},
+                                                                 {"aimMet", MAVOPT_FIGURE_AIM_MET}};
         for (const auto &[name, figure] : figures)
             if (result.has(figure))
                 results_.additionalResults[name] = result.figure(figure);

@@ -122,6 +122,7 @@ private:
                                            {"upperBound", MAVOPT_FIGURE_UPPER_BOUND},
                                            {"upperBoundError", MAVOPT_FIGURE_UPPER_BOUND_ERROR},
                                            {"toleranceMet", MAVOPT_FIGURE_TOLERANCE_MET},
+                                           {"aimMet", MAVOPT_FIGURE_AIM_MET},
                                            {"standardError", MAVOPT_FIGURE_STANDARD_ERROR}})
             if (result.has(figure))
                 more[name] = result.figure(figure);
