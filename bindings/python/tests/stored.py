@@ -108,3 +108,6 @@ VERSION_2 = [
     mavopt.UniformContract(maturity=1, fixings=4, window=2, rights=2, window_asset=1),
     mavopt.DatedSeries({"2020-04-20": -37.63, "2020-04-21": 10.01}),
 ]
+
+# What version-3.pickle holds, with a result.
+VERSION_3 = [mavopt.GprGhq(accuracy=0.01)]

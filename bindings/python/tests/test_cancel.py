@@ -1,5 +1,6 @@
 """Progress, and the ways to stop a call. None of them leaks a handle."""
 
+import _thread
 import collections
 import contextlib
 import signal
@@ -8,6 +9,8 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
+from operator import methodcaller
 
 import pytest
 
@@ -51,6 +54,28 @@ def test_a_signal_cancels_quietly_and_the_library_goes_on(number, raised, thread
             assert child.communicate(timeout=60) == (f"{raised} True\n", "")
         finally:
             child.kill()
+
+
+@pytest.mark.parametrize("user_data", [None, 1])
+def test_ctrl_c_that_is_pending_as_the_callback_begins_is_not_lost(monkeypatch, user_data):
+    callbacks, answers, dropped = [], [], []
+
+    def price(*_):
+        # As in the library, no Python code runs between the signal and the callback.
+        steps = [_thread.interrupt_main, partial(callbacks[0], 0.5, user_data)]
+        answers.extend(map(methodcaller("__call__"), steps))
+
+    monkeypatch.setitem(_abi.FUNCTIONS, "pricer_set_progress", lambda _, callback, __: callbacks.append(callback))
+    monkeypatch.setitem(_abi.FUNCTIONS, "price", price)
+    monkeypatch.setattr(sys, "unraisablehook", dropped.append)
+    # A process that was started in the background ignores the signal.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            mavopt.GprGhq().price(MODEL, CONTRACT)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert (answers, dropped) == ([None, 1], [])
 
 
 def test_progress_rises_to_one_on_the_callers_thread_whatever_it_returns():

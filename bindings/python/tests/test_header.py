@@ -6,7 +6,7 @@ import importlib.metadata
 import re
 from pathlib import Path
 
-from stored import CALIBRATION, COMMODITY, SWING, VERSION_1, VERSION_2
+from stored import CALIBRATION, COMMODITY, SWING, VERSION_1, VERSION_2, VERSION_3
 
 import mavopt
 from mavopt import _abi, _fit, _result
@@ -40,6 +40,12 @@ def test_every_function_is_declared_with_the_headers_types():
     assert {name: (function.restype, list(function.argtypes)) for name, function in _abi.FUNCTIONS.items()} == expected
 
 
+def test_the_progress_callback_is_declared_with_the_headers_types():
+    returns, takes = re.search(r"typedef (\w+) \(\*mavopt_progress_callback\)\((.*?)\);", HEADER).groups()
+    types = [c_type(re.sub(r"\w+$", "", part)) for part in takes.split(",")]
+    assert _abi.ProgressCallback is ctypes.CFUNCTYPE(c_type(returns), *types)
+
+
 def test_every_constructor_has_a_class_that_passes_its_arguments_in_order():
     constructors = {
         name: tuple(parameter for _, parameter in takes if parameter not in ("count", "out"))
@@ -62,7 +68,7 @@ def test_every_function_is_reached(monkeypatch):
             return self.function(*arguments)
 
     monkeypatch.setattr(_abi, "FUNCTIONS", {name: Noted(name) for name in _abi.FUNCTIONS})
-    copy.deepcopy(VERSION_1 + VERSION_2)
+    copy.deepcopy(VERSION_1 + VERSION_2 + VERSION_3)
     pricer = mavopt.GprGhq(threads=1, design_points=32)
     for price in pricer.price, pricer.greeks:
         price(COMMODITY, SWING)

@@ -5,7 +5,7 @@ import pickle
 from pathlib import Path
 
 import pytest
-from stored import COMMODITY, CURVE, SWING, VERSION_1, VERSION_2
+from stored import COMMODITY, CURVE, SWING, VERSION_1, VERSION_2, VERSION_3
 
 import mavopt
 from mavopt import _value
@@ -36,6 +36,14 @@ def test_version_2_opens():
     assert values == VERSION_1 + VERSION_2
     assert (result.expected_volumes, result.correlation_sensitivities) == ((1, 2), ((0, 3), (3, 0)))
     assert (result.price, result.error_of("price"), result.delta, result.error_of("delta")) == (4, 0.25, 0.5, 0.125)
+    with pytest.raises(mavopt.NotComputedError, match="aim_met"):
+        _ = result.aim_met
+
+
+def test_version_3_opens():
+    values, result = pickle.loads(Path(__file__).with_name("version-3.pickle").read_bytes())
+    assert values == VERSION_3
+    assert result.aim_met is False
 
 
 @pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))

@@ -100,6 +100,24 @@ def test_settings_take_effect():
     assert result.half_width <= 0.02
 
 
+@pytest.mark.parametrize(("accuracy", "met"), [(0.05, True), (1e-5, False)])
+def test_an_accuracy_is_met_or_missed(accuracy, met):
+    result = GprGhq(accuracy=accuracy, design_points=32).price(MODEL, SMALL)
+    assert result.aim_met is met
+    assert (result.error_of("price") <= accuracy * result.price) is met
+    assert result.error is None
+
+
+def test_an_accuracy_is_a_share_in_range_and_needs_gpr_ghq():
+    with pytest.raises(mavopt.InvalidArgumentError, match=r"accuracy.*0\.05"):
+        GprGhq(accuracy=0.1)
+    with pytest.raises(TypeError, match="accuracy"):
+        GprGhq(accuracy="1%")
+    with pytest.raises(TypeError, match="accuracy"):
+        mavopt.LongstaffSchwartz(accuracy=0.01)
+    assert "aim_met" not in mavopt.BinomialChain().price(MODEL, SMALL).as_dict()
+
+
 def test_a_tolerance_that_is_missed_warns_and_keeps_its_interval():
     with pytest.warns(RuntimeWarning, match="tolerance"):
         result = GprGhq(tolerance=1e-12, memory_limit=8_000_000, threads=1).price(MODEL, replace(SMALL, fixings=5))

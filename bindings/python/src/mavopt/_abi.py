@@ -11,9 +11,7 @@ from ._errors import error_for
 
 MAX_ARRAY = 1 << 20
 
-# The header's callback also takes user_data. Leaving it out lets a generator's `send` be the callback (see
-# _progress.py), and is harmless: under the C calling conventions the caller removes its own arguments.
-ProgressCallback = ctypes.CFUNCTYPE(c_int32, c_double)
+ProgressCallback = ctypes.CFUNCTYPE(c_int32, c_double, c_void_p)
 
 _HANDLE, _HANDLES, _DOUBLES = c_void_p, POINTER(c_void_p), POINTER(c_double)
 _CURVE = [_HANDLE, _DOUBLES, _DOUBLES, c_size_t]
@@ -66,6 +64,7 @@ _RETURN_A_STATUS: dict[str, list[Any]] = {
     "pricer_binomial_chain": [_HANDLES],
     "pricer_set_threads": [_HANDLE, c_uint32],
     "pricer_set_seed": [_HANDLE, c_uint64],
+    "pricer_set_accuracy": [_HANDLE, c_double],
     "pricer_set_design_points": [_HANDLE, c_uint32],
     "pricer_set_quadrature_nodes": [_HANDLE, c_uint32],
     "pricer_set_paths": [_HANDLE, c_uint64],

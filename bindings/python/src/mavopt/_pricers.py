@@ -106,6 +106,8 @@ class GprGhq(Pricer):
         quadrature_nodes: The paper's Q.
         variance_predictors: The paper's J, for rough Bergomi.
         tolerance: Design points and bound paths rise until the 99% interval's half-width is at most this.
+        accuracy: The aim for the price's error, as a share of the price, from 1e-5 to 0.05. By default 0.001, or 0.003
+            under Heston and 0.02 under rough Bergomi. A result's `aim_met` says whether it was reached.
     """
 
     _CONSTRUCTOR = "gpr_ghq"
@@ -114,6 +116,7 @@ class GprGhq(Pricer):
     quadrature_nodes: int | None = None
     variance_predictors: int | None = None
     tolerance: float | None = None
+    accuracy: float | None = None
 
 
 @final

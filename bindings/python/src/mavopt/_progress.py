@@ -35,7 +35,9 @@ def call_watched(name: str, pricer: int | None, arguments: list[object], progres
     raised: list[BaseException] = []
     relay = _relay(progress, raised)
     next(relay)
-    callback = _abi.ProgressCallback(relay.send)
+    # The library passes the fraction and user_data, and `send` takes one argument. A lambda in between would be a
+    # function again. A property's __get__(instance, owner) is built in, and calls its getter with the first alone.
+    callback = _abi.ProgressCallback(property(relay.send).__get__)
     # Other threads get no signals, so they need not wait for the interpreter's lock to hear of none.
     if progress is not None or threading.current_thread() is threading.main_thread():
         _abi.call("pricer_set_progress", pricer, callback, None)

@@ -61,6 +61,7 @@ class Result:
     intrinsic_value = _Figure(18, float)
     volume_today = _Figure(19, float)
     trigger_price = _Figure(20, float)
+    aim_met = _Figure(21, bool)
 
     def __init__(
         self,

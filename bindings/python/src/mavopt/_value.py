@@ -13,8 +13,8 @@ from typing import Annotated, Any, get_args, get_origin
 from ._abi import MAX_ARRAY
 from ._errors import InvalidArgumentError, LimitError
 
-# Format 2 is format 1 with more classes and keywords, such as _errors in a Result.
-PICKLE_VERSION = 2
+# Each format is the one before with more classes or keywords, such as _errors in a Result (2) and accuracy (3).
+PICKLE_VERSION = 3
 
 
 def wrong_type(name: str, value: object, wanted: str) -> TypeError:
