@@ -1,5 +1,5 @@
-/* Prices the paper's floating-strike call for several windows, and a winter of gas, with the bounds that prove each
- * price. */
+/* Prices the paper's floating-strike call for several windows, and a winter of gas. Each price comes with its own
+ * error, and with bounds that check it. */
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,6 +19,26 @@ static double figure(const mavopt_result *result, int32_t which) {
     return value;
 }
 
+static double price_error(const mavopt_result *result) {
+    double error;
+    check(mavopt_result_get_error(result, MAVOPT_FIGURE_PRICE, &error));
+    return error;
+}
+
+/* A normal variable lies within this many standard deviations of its mean 99% of the time. */
+static const double ERRORS_FOR_99_PERCENT = 2.576;
+
+struct interval {
+    double from, to;
+};
+
+/* Each bound is a mean over random paths, so it is widened by its own error. */
+static struct interval interval_of(const mavopt_result *result) {
+    double from = figure(result, MAVOPT_FIGURE_LOWER_BOUND) -
+                  ERRORS_FOR_99_PERCENT * figure(result, MAVOPT_FIGURE_LOWER_BOUND_ERROR);
+    return (struct interval){from, from + 2 * figure(result, MAVOPT_FIGURE_HALF_WIDTH)};
+}
+
 static void print_prices(const mavopt_pricer *pricer, const char *name, const mavopt_model *model) {
     const uint32_t windows[] = {2, 10, 20, 30};
     for (size_t i = 0; i < sizeof windows / sizeof *windows; i++) {
@@ -26,9 +46,9 @@ static void print_prices(const mavopt_pricer *pricer, const char *name, const ma
         mavopt_result *result;
         check(mavopt_contract_uniform(0.2, 50, windows[i], &contract));
         check(mavopt_price(pricer, model, contract, &result));
-        printf("%-20s %6u %9.4f %9.4f %9.4f %9.4f\n", name, (unsigned)windows[i], figure(result, MAVOPT_FIGURE_PRICE),
-               figure(result, MAVOPT_FIGURE_LOWER_BOUND), figure(result, MAVOPT_FIGURE_UPPER_BOUND),
-               figure(result, MAVOPT_FIGURE_UPPER_BOUND_ERROR));
+        struct interval interval = interval_of(result);
+        printf("%-20s %6u %9.4f %9.4f %9.4f to %.4f\n", name, (unsigned)windows[i], figure(result, MAVOPT_FIGURE_PRICE),
+               price_error(result), interval.from, interval.to);
         mavopt_result_free(result);
         mavopt_contract_free(contract);
     }
@@ -61,10 +81,13 @@ static void print_winter(mavopt_pricer *pricer) {
     }
     check(mavopt_pricer_set_bound_paths(pricer, 2048));
     check(mavopt_price(pricer, gas, winter, &result));
-    printf("\nA winter of gas at last month's average: %.1f, between %.1f and %.1f (std error %.1f); intrinsic %.1f\n",
-           figure(result, MAVOPT_FIGURE_PRICE), figure(result, MAVOPT_FIGURE_LOWER_BOUND),
-           figure(result, MAVOPT_FIGURE_UPPER_BOUND), figure(result, MAVOPT_FIGURE_UPPER_BOUND_ERROR),
-           figure(result, MAVOPT_FIGURE_INTRINSIC_VALUE));
+    struct interval interval = interval_of(result);
+    printf("\nA winter of gas at last month's average: %.2f +- %.2f, of which %.2f is intrinsic.\n",
+           figure(result, MAVOPT_FIGURE_PRICE), price_error(result), figure(result, MAVOPT_FIGURE_INTRINSIC_VALUE));
+    printf("Its bounds, %.2f +- %.2f and %.2f +- %.2f, give the 99%% interval %.2f to %.2f.\n",
+           figure(result, MAVOPT_FIGURE_LOWER_BOUND), figure(result, MAVOPT_FIGURE_LOWER_BOUND_ERROR),
+           figure(result, MAVOPT_FIGURE_UPPER_BOUND), figure(result, MAVOPT_FIGURE_UPPER_BOUND_ERROR), interval.from,
+           interval.to);
     mavopt_result_free(result);
     mavopt_contract_free(winter);
     mavopt_model_free(gas);
@@ -79,10 +102,13 @@ int main(void) {
     check(mavopt_model_clewlow_strickland(100.0, 0.05, 5.0, 0.5, &commodity));
 
     printf("mavopt %s: spot 100, rate 5%%, 50 fixings over 0.2 years\n\n", mavopt_version());
-    printf("%-20s %6s %9s %9s %9s %9s\n", "model", "window", "price", "lower", "upper", "std error");
+    printf("%-20s %6s %9s %9s %19s\n", "model", "window", "price", "error", "99% interval");
     print_prices(pricer, "Black-Scholes", equity);
     print_prices(pricer, "Clewlow-Strickland", commodity);
     print_winter(pricer);
+    puts("\nAn error is one standard deviation. The interval is for the true value, and comes from a lower and an "
+         "upper\n"
+         "bound on fresh paths. The price is a separate estimate, so it can lie outside by a few of its own errors.");
 
     mavopt_model_free(commodity);
     mavopt_model_free(equity);
