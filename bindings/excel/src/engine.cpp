@@ -34,6 +34,7 @@ Handle<mavopt_pricer> make_pricer(const Block &engine, uint64_t default_paths) {
     // Excel already runs a thread on each core.
     check(mavopt_pricer_set_threads(pricer, 1));
     check(mavopt_pricer_set_progress(pricer, stop_at_escape, nullptr));
+    apply(pricer, mavopt_pricer_set_accuracy, engine["accuracy"]);
     apply(pricer, mavopt_pricer_set_design_points, engine["design_points"]);
     apply(pricer, mavopt_pricer_set_quadrature_nodes, engine["quadrature_nodes"]);
     apply(pricer, mavopt_pricer_set_tolerance, engine["tolerance"]);

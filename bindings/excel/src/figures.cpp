@@ -20,13 +20,18 @@ const std::vector<Figure> swing_figures{{"volume today", MAVOPT_FIGURE_VOLUME_TO
                                         {"trigger price", MAVOPT_FIGURE_TRIGGER_PRICE},
                                         {"intrinsic value", MAVOPT_FIGURE_INTRINSIC_VALUE}};
 
+const Figure aim_met{"aim met", MAVOPT_FIGURE_AIM_MET};
+
 Value shown(const Figure &figure, double value) {
-    return figure.number == MAVOPT_FIGURE_TOLERANCE_MET ? Value(value != 0) : Value(value);
+    const bool is_truth = figure.number == MAVOPT_FIGURE_TOLERANCE_MET || figure.number == MAVOPT_FIGURE_AIM_MET;
+    return is_truth ? Value(value != 0) : Value(value);
 }
 
 std::vector<Figure> read_figures(const Range &range) {
+    std::vector<Figure> offered = estimated_figures;
+    offered.push_back(aim_met);
     std::vector<const char *> labels;
-    for (const Figure &figure : estimated_figures) {
+    for (const Figure &figure : offered) {
         labels.push_back(figure.label);
     }
     if (range.is_empty()) {
@@ -36,7 +41,7 @@ std::vector<Figure> read_figures(const Range &range) {
     for (int row = 0; row < range.rows(); ++row) {
         for (int column = 0; column < range.columns(); ++column) {
             if (const Cell cell = range.at(row, column); !cell.is_blank()) {
-                figures.push_back(estimated_figures[cell.choice(labels)]);
+                figures.push_back(offered[cell.choice(labels)]);
             }
         }
     }

@@ -17,10 +17,14 @@ struct Figure {
 // Those that have an error; those that come with bounds; and those that a swing's holder reads each morning.
 extern const std::vector<Figure> estimated_figures, bound_figures, swing_figures;
 
+// Whether the price's error is within its aim. Saved workbooks rely on the shapes of ranges, so it comes only if asked
+// for.
+extern const Figure aim_met;
+
 // The number, or TRUE or FALSE where it stands for one.
 Value shown(const Figure &figure, double value);
 
-// At least one figure that has an error, in the order of the cells. Blank cells are passed over.
+// At least one figure that has an error, or aim_met, in the order of the cells. Blank cells are passed over.
 std::vector<Figure> read_figures(const Range &range);
 
 } // namespace addin

@@ -22,6 +22,9 @@ constexpr Parameter variance_predictors{"variance_predictors",
                                         "Optional. The steps ahead for which rough Bergomi's variance is predicted"};
 constexpr Parameter seed{"seed", "Optional. The seed of all random numbers. The default is 0"};
 constexpr Parameter memory_limit{"memory_limit", "Optional. The most bytes that one cell's calculation may take"};
+constexpr Parameter accuracy{
+    "accuracy", "Optional. The aim for the price's error, from 0.001% to 5% of the price. The default is the model's",
+    true};
 
 } // namespace
 
@@ -128,7 +131,8 @@ const Form gpr_ghq{"engine",
                     bound_paths,
                     variance_predictors,
                     seed,
-                    memory_limit}};
+                    memory_limit,
+                    accuracy}};
 
 const Form longstaff_schwartz{"engine",
                               "Longstaff-Schwartz",

@@ -58,7 +58,7 @@ std::vector<Parameter> joined(std::vector<Parameter> first, const std::vector<Pa
 std::vector<Parameter> figures_and_trade() {
     return joined(
         {{"figures",
-          "One name, or a range of names: price, exercise value, hold value, delta, gamma, vega, rho, theta"}},
+          "One name, or a range of names: price, exercise value, hold value, delta, gamma, vega, rho, theta, aim met"}},
         trade_parameters);
 }
 

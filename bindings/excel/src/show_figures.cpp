@@ -69,6 +69,8 @@ Table estimates(const Arguments &arguments) {
     for (const Figure &figure : figures) {
         if (figure.number == MAVOPT_FIGURE_EXERCISE_VALUE && !valuation.find(figure.number)) {
             table.push_back({std::string(figure.label), xl::Error::na, xl::Error::na});
+        } else if (figure.number == aim_met.number) {
+            table.push_back({std::string(figure.label), shown(figure, valuation[figure.number]), std::string()});
         } else {
             table.push_back({std::string(figure.label), valuation[figure.number], valuation.error_of(figure.number)});
         }

@@ -1,3 +1,4 @@
+#include "engine.hpp"
 #include "figures.hpp"
 #include "show.hpp"
 #include "valuation.hpp"
@@ -66,6 +67,9 @@ Table report(const Arguments &arguments) {
     Table table{headings};
     for (const auto *figures : {&estimated_figures, &bound_figures, &swing_figures}) {
         add_figures(table, valuation, *figures);
+    }
+    if (!read_engine(named(arguments, "engine"))["accuracy"].is_blank()) {
+        add_figures(table, valuation, {aim_met});
     }
     for (const Risk &risk : valuation.risks()) {
         add_row(table, risk.figure, risk.value, risk.date, risk.name);
