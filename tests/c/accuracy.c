@@ -62,6 +62,27 @@ static void a_finer_aim_gives_a_smaller_error(void) {
     free_trade(trade);
 }
 
+static void the_default_accuracy_is_the_models(void) {
+    const double defaults[MODELS] = {
+        [BLACK_SCHOLES] = 0.001, [CLEWLOW_STRICKLAND] = 0.001, [ROUGH_BERGOMI] = 0.02, [HESTON] = 0.003};
+    for (int model = 0; model < MODELS; model++) {
+        context("%s", model_names[model]);
+        struct trade trade = unsized_trade(model);
+        struct outcome unset = price(trade);
+        OK(mavopt_pricer_set_accuracy(trade.pricer, defaults[model]));
+        CHECK(same(price(trade), unset));
+        free_trade(trade);
+    }
+}
+
+static void a_finer_aim_is_met_by_refining(void) {
+    struct trade trade = unsized_trade(BLACK_SCHOLES);
+    double coarse = error_reached(trade, COARSEST), aim = coarse / 2;
+    CHECK(coarse <= COARSEST);
+    CHECK(error_reached(trade, aim) <= aim);
+    free_trade(trade);
+}
+
 static void an_aim_beyond_the_callers_sizes_is_missed_and_the_price_still_comes(void) {
     struct trade trade = small_trade(GPR_GHQ, BLACK_SCHOLES);
     CHECK(error_reached(trade, FINEST) > FINEST);
@@ -74,6 +95,8 @@ const struct test accuracy_tests[] = {
     TEST(an_accuracy_takes_its_range_and_a_refused_one_changes_nothing),
     TEST(other_engines_have_no_aim),
     TEST(a_finer_aim_gives_a_smaller_error),
+    TEST(the_default_accuracy_is_the_models),
+    TEST(a_finer_aim_is_met_by_refining),
     TEST(an_aim_beyond_the_callers_sizes_is_missed_and_the_price_still_comes),
     {0},
 };
