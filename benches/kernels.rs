@@ -11,7 +11,7 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use numerics::cholesky::factorise;
-use numerics::gaussian_process::{FanScratch, Kernels};
+use numerics::gaussian_process::{Kernels, StatesScratch};
 use numerics::gram::{Columns, Upper};
 use numerics::products::combine_each;
 use numerics::sampling::Streams;
@@ -69,9 +69,9 @@ fn rates() -> [f64; 4] {
 
     // For each centre: its fixed coordinates once, then for each node one square and 9/4 for the fraction.
     let (fan, weights) = (vec![[blocks[0][DIMENSION]; _]; NODES], [vec![1.0; CENTRES]]);
-    let (mut sums, mut scratch) = (vec![Row::ZERO; NODES], FanScratch::default());
+    let (mut sums, mut scratch) = (vec![Row::ZERO; NODES], StatesScratch::default());
     let fans = rate(LANES * CENTRES * (4 * (DIMENSION - 1) + 13 * NODES) / 4, 100, || {
-        vectorised!(|simd| kernels.sum_over_fan(
+        vectorised!(|simd| kernels.sum_at_states(
             simd,
             &blocks[0][..DIMENSION - 1],
             &fan,

@@ -27,7 +27,7 @@
 /**
  * The release of this header, as major * 1000000 + minor * 1000 + patch.
  */
-#define MAVOPT_VERSION_NUMBER 2000
+#define MAVOPT_VERSION_NUMBER 3000
 
 /**
  * The best estimate of the value today. For a window contract it is the larger of the exercise value and the hold value.
@@ -331,7 +331,7 @@ extern "C" {
 const char *mavopt_last_error(void);
 
 /**
- * The release of the library, such as "0.2.0". The text is static.
+ * The release of the library, such as "0.3.0". The text is static.
  */
 const char *mavopt_version(void);
 

@@ -183,7 +183,8 @@ impl Pricer {
 
     fn value(&self, greeks: bool, model: &Model, contract: &Contract) -> Result<Valuation> {
         let task = self.task(greeks);
-        self.resources.run(task.effort(contract) > THREAD_EFFORT, |job| analysis::value(&task, model, contract, job))
+        self.resources
+            .run(task.effort(contract) > THREAD_EFFORT, |job| analysis::value_trade(&task, model, contract, job))
     }
 
     fn value_book(&self, greeks: bool, trades: &[(&Model, &Contract)]) -> Result<Vec<Result<Valuation>>> {
@@ -195,7 +196,7 @@ impl Pricer {
 
     fn task(&self, greeks: bool) -> Task<'_> {
         let (engine, tolerance): (&dyn Engine, _) = match &self.method {
-            Method::GprGhq { engine, tolerance } => (engine, tolerance.map(|half_width| (half_width, *engine))),
+            Method::GprGhq { engine, tolerance } => (engine, *tolerance),
             Method::LongstaffSchwartz(engine) => (engine, None),
             Method::BinomialChain => (&BinomialChain, None),
         };
@@ -205,7 +206,7 @@ impl Pricer {
             predictors: self.predictors,
             bound_paths: self.bound_paths,
             tolerance,
-            target: None,
+
             accuracy: self.accuracy,
             greeks,
         }

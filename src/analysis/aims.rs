@@ -1,44 +1,63 @@
-//! How accurate the default settings make each figure. `docs/accuracy.md` has these as a table.
+//! How accurate each figure should be. `docs/accuracy.md` has these as a table.
 
-use super::buckets::Bucket;
 use crate::control::Trade;
-use crate::model::{Accuracy, Bump};
+use crate::model::Bump;
 use crate::simulation::ErrorTarget;
 
+/// The aims near zero, for each unit of the contract's size: of the price over the spot, of delta, of gamma times the spot,
+/// and of the other Greeks over the spot.
+const PRICE_NEAR_ZERO: f64 = 2e-6;
+const DELTA_NEAR_ZERO: f64 = 1e-4;
+const GAMMA_NEAR_ZERO: f64 = 2e-3;
+const SLOPE_NEAR_ZERO: f64 = 1e-4;
+
+/// Theta may also be off by this share of the price over the trade's life.
+const THETA_OF_PRICE: f64 = 2e-3;
+
+/// A bucket's aim over that of vega: as a share, and near zero for a pillar and for the others.
+const BUCKET_SHARE: f64 = 2.0;
+const PILLAR_NEAR_ZERO: f64 = 20.0;
+const BUCKET_NEAR_ZERO: f64 = 2.0;
+
+/// Each is in its figure's own units.
+#[derive(Clone, Copy)]
 pub struct Aims {
-    /// In a problem's unit. The others are in their Greeks' own units.
     pub price: ErrorTarget,
     pub delta: ErrorTarget,
     pub gamma: ErrorTarget,
     /// For vega and rho.
     pub slope: ErrorTarget,
+    /// The aims over the model's own.
+    pub scale: f64,
     life: f64,
 }
 
 impl Aims {
+    /// `accuracy` is the price's aim as a share of it, if that is not the model's own.
     pub fn new(trade: &Trade, accuracy: Option<f64>) -> Self {
-        let Accuracy { price, slopes, gamma, near_zero } = trade.model.accuracy();
-        let scale = accuracy.map_or(1.0, |share| share / price);
-        let [price, slopes, gamma, near_zero] = [price, slopes, gamma, near_zero].map(|aim| scale * aim);
-        let (schedule, spot) = (&trade.schedule, trade.model.spot(0, &Bump::default()));
-        let size = near_zero * schedule.size;
+        let own = trade.model.accuracy();
+        let scale = accuracy.map_or(1.0, |accuracy| accuracy / own.price);
+        let spot = trade.model.spot(0, &Bump::default());
+        let size = own.near_zero * trade.schedule.size;
+        let aim = |relative: f64, absolute: f64| ErrorTarget::new(relative, absolute * size).scaled(scale);
         Self {
-            price: ErrorTarget::new(price, 2e-6 * size / schedule.unit.abs()),
-            delta: ErrorTarget::new(slopes, 1e-4 * size),
-            gamma: ErrorTarget::new(gamma, 2e-3 * size / spot),
-            slope: ErrorTarget::new(slopes, 1e-4 * size * spot),
-            life: schedule.times[schedule.steps()],
+            price: aim(own.price, PRICE_NEAR_ZERO * spot),
+            delta: aim(own.slopes, DELTA_NEAR_ZERO),
+            gamma: aim(own.gamma, GAMMA_NEAR_ZERO / spot),
+            slope: aim(own.slopes, SLOPE_NEAR_ZERO * spot),
+            scale,
+            life: trade.schedule.times[trade.schedule.steps()],
         }
     }
 
-    /// Theta may also be off by 0.2% of the price over the trade's life.
     pub fn theta(&self, price: f64) -> ErrorTarget {
-        ErrorTarget { least: self.slope.least.max(2e-3 * price.abs() / self.life), ..self.slope }
+        let of_price = self.scale * THETA_OF_PRICE * price.abs() / self.life;
+        ErrorTarget::new(self.slope.relative, self.slope.absolute.max(of_price))
     }
 
-    /// `scale` is [`Bucket::scale`]. A pillar holds a small part of delta, so it is near zero sooner.
-    pub fn bucket(&self, bucket: Bucket, scale: f64) -> ErrorTarget {
-        let least = if matches!(bucket, Bucket::Pillar { .. }) { 20.0 } else { 2.0 };
-        ErrorTarget::new(2.0 * self.slope.share, least * self.slope.least / scale)
+    /// `size` is how far the bucket's input moves for a bump of 1.
+    pub fn bucket(&self, is_pillar: bool, size: f64) -> ErrorTarget {
+        let near_zero = if is_pillar { PILLAR_NEAR_ZERO } else { BUCKET_NEAR_ZERO };
+        ErrorTarget::new(BUCKET_SHARE * self.slope.relative, near_zero * self.slope.absolute / size)
     }
 }

@@ -3,7 +3,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::Task;
+use super::task::Task;
+use super::trade::value_trade;
 use super::valuation::Valuation;
 use crate::contract::Contract;
 use crate::error::{Error, ErrorKind, Result};
@@ -18,7 +19,7 @@ pub fn value_book(task: &Task, trades: &[(&Model, &Contract)], job: Job) -> Resu
     let value = |index: usize, job: Job| {
         let (model, contract) = trades[index];
         let outcome =
-            catch_unwind(AssertUnwindSafe(|| super::value(task, model, contract, job.part(efforts[index] / total))));
+            catch_unwind(AssertUnwindSafe(|| value_trade(task, model, contract, job.part(efforts[index] / total))));
         match outcome.unwrap_or_else(|panic| Err(Error::from_panic(&*panic))) {
             Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
             outcome => Ok((index, outcome)),

@@ -1,150 +1,228 @@
-//! Raising design points and paths until the 99% interval is narrow enough.
+//! The goal of a 99% interval that is narrow enough.
 //!
 //! The half-width is half the gap between the bounds, which only a better fit narrows, plus sampling noise, which more
 //! paths narrow, plus the bias of time steps, which shorter ones narrow.
 
-use super::Task;
-use super::estimate::Holding;
-use super::valuation::{Figure, Valuation};
-use crate::control::Trade;
-use crate::engine::gpr_ghq::GprGhq;
+use super::aims::Aims;
+use super::bounds::{BoundSample, Bounds};
+use super::memory::MemoryNeeds;
+use super::outcome::{ErrorParts, Outcome};
+use super::price::{first_request, meet_aim, meet_aim_on_steps};
+use super::refinement::{Excess, Goal, Refinement, Round};
+use super::task::Task;
+use super::today::SureToday;
+use crate::control::{Fineness, Trade};
+use crate::engine::{MAX_PATHS, Request, UNSEEN_PATH};
 use crate::error::{Error, ErrorKind, Result, Short};
-use crate::model::Bump;
 use crate::numerics::simd::LANES;
-use crate::numerics::statistics::{Estimate, Z_99};
+use crate::numerics::statistics::Z_99;
 use crate::runtime::Job;
-use crate::simulation::{Bounds, ErrorTarget, Sampler, UNSEEN_PATH};
+use crate::simulation::ErrorTarget;
 
 /// Enough for the standard errors themselves to be trusted.
 const FIRST_PATHS: usize = 2048;
-const MAX_PATHS: usize = 1 << 20;
-const MAX_DESIGN_POINTS: usize = 1 << 14;
-/// How often the default steps may be halved.
-const MAX_HALVINGS: usize = 3;
 
-/// A better fit is cheaper than more paths once there are this many for each design point.
-const PATHS_PER_POINT: usize = 16;
+/// A sample is sized for this share of the tolerance, as its errors are only estimates.
+const HEADROOM: f64 = 0.92;
 
-/// A round's hold value, and the figures that it gives.
-struct Round {
-    holding: Holding,
-    valuation: Valuation,
-    half_width: f64,
-}
+/// The aim of the prices that measure the steps' bias, as a share of the tolerance.
+const BIAS_AIM: f64 = 0.5;
 
-impl Round {
-    fn new(trade: &Trade, holding: Holding) -> Result<Self> {
-        let valuation = Valuation::new(trade, &holding, true)?;
-        Ok(Self { half_width: valuation.get(Figure::HalfWidth)?, holding, valuation })
-    }
+/// Where the truth lies around the middle of the interval, as a share of the gap. It is usually nearer the lower bound.
+const TRUTH_FROM_MIDDLE: f64 = 0.4;
 
-    /// The half-width that an exact fit has with this many paths.
-    fn least_width(&self, paths: f64) -> Result<f64> {
-        Ok(Z_99 * UNSEEN_PATH * self.valuation.get(Figure::Price)?.abs() / paths)
-    }
+/// An excess that leaves the loop in no doubt.
+const FAR_OFF: f64 = 2.0;
 
-    /// Whether the interval shows nothing that a better fit could remove.
-    fn is_exact(&self) -> Result<bool> {
-        Ok(self.half_width <= 1.01 * self.least_width(self.valuation.get(Figure::BoundPaths)?)?)
-    }
-
-    /// The part of the half-width that more paths do not narrow.
-    fn floor(&self) -> Result<f64> {
-        let gap = self.valuation.get(Figure::UpperBound)? - self.valuation.get(Figure::LowerBound)?;
-        Ok(0.5 * gap + Z_99 * self.holding.correction.error)
-    }
-}
-
-pub fn refine(task: &Task, mut engine: GprGhq, tolerance: f64, mut trade: Trade, job: Job) -> Result<Valuation> {
-    let (mut best, mut halvings, mut points) = (None::<Round>, 0, engine.sizes(&trade.schedule, trade.shape).points);
-    let mut part = job.part(if task.greeks { 0.5 } else { 1.0 });
-    // The engine's own price only serves to measure the steps' bias.
-    let least = 0.5 * tolerance / trade.payoffs(&Bump::default())?.unit;
-    let target = Some(if trade.stands_for_continuous_time() { ErrorTarget::new(0.0, least) } else { ErrorTarget::ANY });
-    let limit = loop {
-        engine.design_points = Some(points);
-        let last = points >= MAX_DESIGN_POINTS;
-        let paths = task.bound_paths..if last { MAX_PATHS } else { PATHS_PER_POINT * points };
-        // The number of rounds is unknown, so each takes half of the progress that is left.
-        part = part.part(0.5);
-        let bounding = |sampler: &mut Sampler, holding: &Holding, job: Job| {
-            add_paths(sampler, &trade, holding, paths.clone(), tolerance, job)
-        };
-        let task = Task { engine: &engine, greeks: false, target, ..*task };
-        let round = match Holding::of(&task, &trade, Some(&bounding), part) {
-            Err(error) if error.kind() == ErrorKind::Limit && best.is_some() => break Some(error.message().to_owned()),
-            outcome => Round::new(&trade, outcome?)?,
-        };
-        let resolved = round.is_exact()? && tolerance < round.least_width(MAX_PATHS as f64)?;
-        let (half_width, bias) = (round.half_width, round.holding.correction.error);
-        let biased =
-            Z_99 * bias > 0.5 * half_width && bias > 2.0 * round.holding.value.error && halvings < MAX_HALVINGS;
-        if best.as_ref().is_none_or(|best| half_width < best.half_width) {
-            best = Some(round);
-        }
-        match trade.with_halvings(1).and_then(Result::ok) {
-            _ if half_width <= tolerance => break None,
-            _ if resolved => break Some("no interval is narrower than about a millionth of the price".to_owned()),
-            Some(finer) if biased => (trade, halvings) = (finer, halvings + 1),
-            finer if last => {
-                let steps = if finer.is_some() { ", and the steps' bias counts too" } else { "" };
-                break Some(format!(
-                    "refining stops at {MAX_DESIGN_POINTS} design points and {MAX_PATHS} paths{steps}"
-                ));
-            }
-            // The gap falls about as fast as the points rise.
-            _ => points = (points * if half_width > 3.0 * tolerance { 4 } else { 2 }).min(MAX_DESIGN_POINTS),
-        }
+/// The narrowest interval that was reached, with its middle as the price. The Greeks are those of a call with no tolerance,
+/// on the same steps.
+pub fn meet_tolerance(task: &Task, trade: &Trade, aims: &Aims, tolerance: f64, job: Job) -> Result<Outcome> {
+    let plain = Task { tolerance: None, bound_paths: 0, ..*task };
+    let mut bias_aims = *aims;
+    bias_aims.price = ErrorTarget::new(0.0, BIAS_AIM * tolerance);
+    let mut goal = Interval {
+        task: Task { greeks: false, ..plain },
+        bias_aims,
+        tolerance,
+        least_paths: task.bound_paths.max(FIRST_PATHS).next_multiple_of(LANES),
+        bias: None,
+        sample: None,
+        wanted_paths: 0,
+        best: None,
+        limit: None,
     };
-    let Round { mut holding, half_width, .. } = best.expect("a limit ends the loop only after a round");
-    centre(&mut holding);
-    if task.greeks {
-        Holding { greeks: holding.greeks, rises: holding.rises, .. } = Holding::of(task, &trade, None, job.part(0.5))?;
-    }
-    let mut valuation = Valuation::new(&trade, &holding, true)?;
-    valuation.set_tolerance_outcome(limit.map(|limit| {
+    let request = Request { for_tolerance: true, ..first_request(task, trade, ErrorTarget::ANY, f64::INFINITY) };
+    let part = job.part(if task.greeks { 0.5 } else { 1.0 });
+    Refinement { engine: task.engine, trade, request, greeks: false }.run(&mut goal, 0.0, part)?;
+
+    let Reached { mut outcome, half_width, fineness } = goal.best.expect("the loop has a round");
+    if half_width > tolerance {
+        let points = outcome.design_points.unwrap_or(0);
+        let steps = if trade.bias_left().is_some() { ", and the steps' bias counts too" } else { "" };
+        let limit = goal
+            .limit
+            .unwrap_or_else(|| format!("refining stops at {points} design points and {MAX_PATHS} paths{steps}"));
         let tolerance = Short(tolerance);
         let message =
             format_args!("the tolerance of {tolerance} was not met: the half-width is {half_width:.3e}, and {limit}");
-        Error::new(ErrorKind::Limit, message)
-    }));
-    Ok(valuation)
+        outcome.unmet_tolerance = Some(Error::new(ErrorKind::Limit, message));
+    }
+    centre(&mut outcome);
+    if task.greeks {
+        let finer_trade = (fineness != trade.fineness).then(|| trade.with_fineness(fineness)).transpose()?;
+        let risks = meet_aim(&plain, finer_trade.as_ref().unwrap_or(trade), aims, part)?;
+        outcome.greeks = risks.greeks;
+        outcome.mean_taken = risks.mean_taken;
+    }
+    Ok(outcome)
 }
 
-/// Adds paths while that can bring the interval within the tolerance.
-fn add_paths(
-    sampler: &mut Sampler,
-    trade: &Trade,
-    holding: &Holding,
-    std::ops::Range { start: least, end: most }: std::ops::Range<usize>,
+struct Interval<'a> {
+    /// For the prices that measure the steps' bias.
+    task: Task<'a>,
+    bias_aims: Aims,
     tolerance: f64,
-    mut job: Job,
-) -> Result<Bounds> {
-    let mut paths = least.max(FIRST_PATHS).next_multiple_of(LANES);
-    loop {
-        job = job.part(0.5);
-        let bounds = sampler.extend_to(paths, job)?;
-        let round = Round::new(trade, Holding { bounds: Some(bounds), ..holding.clone() })?;
-        let (noise, floor) =
-            (Z_99 * bounds.lower.error.max(bounds.upper.map_or(0.0, |upper| upper.error)), round.floor()?);
-        let needed = paths as f64 * 1.2 * (noise / (tolerance - floor)).powi(2);
-        paths = match () {
-            () if round.half_width <= tolerance || paths >= most => return Ok(bounds),
-            () if floor < tolerance && needed <= most as f64 => (needed as usize).max(paths + LANES),
-            // The tolerance is out of reach. In the last round, still keep noise from doubling the interval.
-            () if most == MAX_PATHS && noise > floor && !round.is_exact()? => most.min(4 * paths),
-            () => return Ok(bounds),
+    least_paths: usize,
+    /// Such a price, on the round's steps.
+    bias: Option<(Fineness, Outcome)>,
+    /// The round's, and the size that it should grow to.
+    sample: Option<BoundSample>,
+    wanted_paths: usize,
+    best: Option<Reached>,
+    /// What stopped the work, if it was not the caps on the sizes.
+    limit: Option<String>,
+}
+
+struct Reached {
+    outcome: Outcome,
+    half_width: f64,
+    fineness: Fineness,
+}
+
+impl Goal for Interval<'_> {
+    const IS_SMOOTH: bool = false;
+
+    fn allows(&mut self, next: &MemoryNeeds) -> bool {
+        let limit = next.job.memory_limit();
+        let bytes = next.plan(false).map_or(u64::MAX, |plan| plan.bytes);
+        if bytes > limit {
+            self.limit = Some(format!("a finer fit needs {bytes} bytes of memory; the memory limit is {limit}"));
         }
-        .next_multiple_of(LANES);
+        bytes <= limit
+    }
+
+    fn prepare<'a>(&mut self, trade: &Trade, job: Job<'a>) -> Result<Job<'a>> {
+        self.sample = None;
+        self.limit = None;
+        if trade.bias_left().is_some() && self.bias.as_ref().is_none_or(|(fineness, _)| *fineness != trade.fineness) {
+            self.bias = Some((trade.fineness, meet_aim_on_steps(&self.task, trade, &self.bias_aims, job.part(0.25))?));
+        }
+        // The number of rounds is unknown, so each leaves room for the others.
+        Ok(job.part(0.25))
+    }
+
+    fn measure(&mut self, round: &Round, job: Job) -> Result<Excess> {
+        let Round { trade, problem, .. } = *round;
+        let mut outcome = Outcome::new(problem, &round.solution.estimate());
+        if let Some((_, biased)) = &self.bias {
+            outcome.step_correction = biased.step_correction;
+            outcome.errors = Some(ErrorParts { time_step: biased.error_parts().time_step, ..outcome.error_parts() });
+        }
+        if self.sample.is_none() {
+            let mut sample = BoundSample::new(
+                problem,
+                &*round.solution,
+                outcome.today.volume,
+                self.task.seed,
+                outcome.step_correction,
+            );
+            sample.extend_to(self.least_paths, problem, &*round.solution, job)?;
+            self.sample = Some(sample);
+        }
+        let sample = self.sample.as_ref().expect("it has just been drawn");
+
+        let sure = SureToday::new(problem);
+        let step_error = outcome.error_parts().time_step;
+        let quadrature_error = outcome.error_parts().quadrature;
+        let unsampled = outcome.error_parts().unsampled();
+        let width_of =
+            |paths: usize, unseen: f64| sure.bounds(&sample.projected(problem, paths, unseen), unsampled).half_width();
+        let widths = Widths { at: &width_of, paths: sample.paths };
+        let half_width = widths.now();
+        outcome.bounds = Some(sample.bounds(problem));
+        if self.best.as_ref().is_none_or(|best| half_width < best.half_width) {
+            self.best = Some(Reached { outcome, half_width, fineness: trade.fineness });
+        }
+        if half_width <= self.tolerance {
+            return Ok(Excess::default());
+        }
+        if widths.is_exact() && width_of(MAX_PATHS, UNSEEN_PATH) > self.tolerance {
+            self.limit = Some("no interval is narrower than about a millionth of the price".to_owned());
+            return Ok(Excess::default());
+        }
+
+        let wanted_paths = widths.paths_for(self.tolerance);
+        self.wanted_paths = wanted_paths.unwrap_or(0);
+        let cheap_paths = round.solution.growth().map_or(MAX_PATHS, |growth| growth.cheap_paths).max(sample.paths);
+        let cheap_width = width_of(cheap_paths, 0.0);
+        let refit = if cheap_width > HEADROOM * self.tolerance { FAR_OFF * cheap_width / self.tolerance } else { 0.0 };
+        // The bias must be most of the interval, and stand out from the noise of its own measurement.
+        let noise = self.bias.as_ref().map_or(0.0, |(_, biased)| biased.error_parts().sampling);
+        let is_biased = Z_99 * step_error > 0.5 * cheap_width && step_error > 2.0 * noise;
+        Ok(Excess {
+            sampling: if wanted_paths.is_some() { FAR_OFF } else { 0.0 },
+            fit: refit,
+            quadrature: if Z_99 * quadrature_error > 0.5 * cheap_width { FAR_OFF * refit } else { 0.0 },
+            time_step: if is_biased { FAR_OFF * refit } else { 0.0 },
+        })
+    }
+
+    fn add_paths(&mut self, round: &mut Round, job: Job) -> Result<()> {
+        let sample = self.sample.as_mut().expect("the round has been measured");
+        sample.extend_to(self.wanted_paths, round.problem, &*round.solution, job)
+    }
+
+    /// The best interval stands alone.
+    fn accept(&mut self, _: f64) {}
+}
+
+/// The half-widths that a sample would give.
+struct Widths<'a> {
+    /// With so many paths, allowing for an unseen one that is off by such a share.
+    at: &'a dyn Fn(usize, f64) -> f64,
+    paths: usize,
+}
+
+impl Widths<'_> {
+    fn now(&self) -> f64 {
+        (self.at)(self.paths, UNSEEN_PATH)
+    }
+
+    /// Whether the interval shows nothing that a better fit could remove.
+    fn is_exact(&self) -> bool {
+        (self.at)(self.paths, 0.0) <= 0.1 * self.now()
+    }
+
+    /// The size that the sample should grow to. Where the tolerance is out of reach, noise is still kept from doubling the
+    /// interval.
+    fn paths_for(&self, tolerance: f64) -> Option<usize> {
+        let larger =
+            |&paths: &usize| (paths < MAX_PATHS).then(|| (paths + paths / 8).next_multiple_of(LANES).min(MAX_PATHS));
+        let mut sizes = std::iter::successors(larger(&self.paths), larger);
+        let is_enough = |&paths: &usize| {
+            (self.at)(paths, UNSEEN_PATH) <= if paths == MAX_PATHS { 1.0 } else { HEADROOM } * tolerance
+        };
+        let is_noisy = self.paths < MAX_PATHS && self.now() > 2.0 * (self.at)(usize::MAX, 0.0);
+        sizes.find(is_enough).or(is_noisy.then(|| MAX_PATHS.min(4 * self.paths)))
     }
 }
 
-/// The hold value becomes the middle of its interval, so that the price is within the half-width of the truth.
-fn centre(holding: &mut Holding) {
-    let Some(Bounds { lower, upper: Some(upper), .. }) = holding.bounds else { return };
-    let [low, high] = [lower, upper].map(|bound| bound.with_added_error(holding.correction.error).error);
-    let mean = 0.5 * (lower.mean + upper.mean + Z_99 * (high - low));
-    holding.value = Estimate { mean, error: 0.5 * (lower.error + upper.error) };
-    // The truth is usually nearer the lower bound.
-    holding.policy_error = Some(0.4 * (upper.mean - lower.mean).abs());
+/// The value becomes the middle of its interval, so that the price is within the half-width of the truth.
+fn centre(outcome: &mut Outcome) {
+    let Some(Bounds { lower, upper: Some(upper), .. }) = outcome.bounds else { return };
+    let errors = outcome.error_parts();
+    let [low, high] = [lower, upper].map(|bound| bound.with_added_error(errors.unsampled()).error);
+    outcome.value = 0.5 * (lower.mean + upper.mean + Z_99 * (high - low));
+    let policy = TRUTH_FROM_MIDDLE * (upper.mean - lower.mean).abs();
+    outcome.errors = Some(ErrorParts { sampling: 0.5 * (lower.error + upper.error), policy, ..errors });
 }

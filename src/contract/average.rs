@@ -43,7 +43,9 @@ impl Average {
             && first < last
             && !is_same_time(first, last)
         {
-            let (index, first, last) = (self.fixing_times.len() - 1, Short(first), Short(last));
+            let index = self.fixing_times.len() - 1;
+            let first = Short(first);
+            let last = Short(last);
             fail!(
                 InvalidArgument,
                 "delivery_times[0] is {first}, before fixing_times[{index}], {last}; a forward cannot be fixed after \

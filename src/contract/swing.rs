@@ -60,7 +60,8 @@ impl Contract {
         terms.check_daily("least", least)?;
         terms.check_daily("most", most)?;
         if let Some(index) = (0..least.len().max(most.len())).find(|&index| daily(least, index) > daily(most, index)) {
-            let (least, most) = (Short(daily(least, index)), Short(daily(most, index)));
+            let least = Short(daily(least, index));
+            let most = Short(daily(most, index));
             fail!(InvalidArgument, "least[{index}] is {least}, above most[{index}], {most}; it must be no higher");
         }
         (terms.least, terms.most) = (least.to_vec(), most.to_vec());
@@ -78,7 +79,8 @@ impl Contract {
     /// Adds `weight` times an average to the strikes of `count` deliveries, from the one numbered `first`.
     pub fn add_average(&mut self, average: &Average, weight: f64, first: usize, count: usize) -> Result<()> {
         let terms = self.swing_terms("averages but its window", "mavopt_contract_set_payoff")?;
-        let (index, weight) = (terms.indices.len(), amount("weight", weight)?);
+        let index = terms.indices.len();
+        let weight = amount("weight", weight)?;
         let deliveries = terms.select(format_args!("average {index}"), first, count)?;
         if average.count() == 0 {
             fail!(
@@ -110,7 +112,8 @@ impl Contract {
             }
         }
         if least > most {
-            let (least, most) = (Short(least), Short(most));
+            let least = Short(least);
+            let most = Short(most);
             fail!(InvalidArgument, "total {index}'s least is {least}, above its most, {most}; it must be no higher");
         }
         terms.totals.try_reserve(1).map_err(|_| memory::exhausted())?;
@@ -135,7 +138,8 @@ impl Contract {
     /// Sets when each delivery is paid for. None may be paid for before it is made.
     pub fn set_payment_times(&mut self, times: &[f64]) -> Result<()> {
         let terms = self.swing_terms("payment times", "mavopt_contract_swing")?;
-        let (count, deliveries) = (times.len(), &terms.delivery_times);
+        let count = times.len();
+        let deliveries = &terms.delivery_times;
         if count != deliveries.len() {
             let wanted = deliveries.len();
             fail!(
@@ -145,7 +149,8 @@ impl Contract {
         }
         check_each("payment times", times, 0.0..=MAX_TIME)?;
         if let Some(index) = (0..count).find(|&i| times[i] < deliveries[i] && !is_same_time(times[i], deliveries[i])) {
-            let (time, delivery) = (Short(times[index]), Short(deliveries[index]));
+            let time = Short(times[index]);
+            let delivery = Short(deliveries[index]);
             fail!(
                 InvalidArgument,
                 "payment times[{index}] is {time}; it must be no earlier than its delivery, {delivery}"
@@ -179,7 +184,8 @@ impl Swing {
     }
 
     fn check_daily(&self, name: &str, values: &[f64]) -> Result<()> {
-        let (count, deliveries) = (values.len(), self.delivery_times.len());
+        let count = values.len();
+        let deliveries = self.delivery_times.len();
         if count != 1 && count != deliveries {
             fail!(
                 InvalidArgument,
@@ -264,7 +270,9 @@ impl Swing {
             deliveries: average.delivery_times.clone(),
             times,
         };
-        let (mut fixing_series, mut shared, mut homes) = (Vec::<FixingSeries>::new(), BTreeMap::new(), Vec::new());
+        let mut fixing_series = Vec::<FixingSeries>::new();
+        let mut shared = BTreeMap::new();
+        let mut homes = Vec::new();
         for Index { average, .. } in &self.indices {
             let price = (average.asset, average.delivery_times.iter().map(|time| time.to_bits()).collect::<Vec<_>>());
             homes.push((!average.fixing_times.is_empty()).then(|| {
@@ -281,8 +289,10 @@ impl Swing {
             series.times.dedup();
         }
         let place = |(Index { average, .. }, home): (&Index, Option<usize>)| {
-            let (home, times) = (home?, on_dates(average));
-            let (first, count) = (nearest(&fixing_series[home].times, times[0]), times.len());
+            let home = home?;
+            let times = on_dates(average);
+            let first = nearest(&fixing_series[home].times, times[0]);
+            let count = times.len();
             if fixing_series[home].times[first..].starts_with(&times) {
                 return Some((home, first..first + count));
             }

@@ -93,7 +93,8 @@ impl Contract {
         for (index, &time) in times.iter().enumerate() {
             let fixing = terms.fixing_at(index, time)?;
             if exercises.last().is_some_and(|&earlier| earlier >= fixing) {
-                let (time, earlier) = (Short(time), Short(times[index - 1]));
+                let time = Short(time);
+                let earlier = Short(times[index - 1]);
                 fail!(
                     InvalidArgument,
                     "exercise times[{index}] is {time}; it must be later than the one before, {earlier}"
@@ -149,7 +150,8 @@ impl Window {
             // Here the first fixing time has index 0, and past fixings have negative indices.
             let end = fixing as isize + 1 - self.lag as isize;
             let start = end - self.window as isize;
-            let (past, future) = (|i: isize| recent_sums[(-i).max(0) as usize], |i: isize| i.max(0) as usize);
+            let past = |i: isize| recent_sums[(-i).max(0) as usize];
+            let future = |i: isize| i.max(0) as usize;
             Nomination {
                 time: times[fixing],
                 payment: times[fixing],
@@ -184,7 +186,8 @@ impl Window {
         if is_same_time(self.fixing_times[nearest], time) {
             return Ok(nearest);
         }
-        let (time, fixing) = (Short(time), Short(self.fixing_times[nearest]));
+        let time = Short(time);
+        let fixing = Short(self.fixing_times[nearest]);
         fail!(
             InvalidArgument,
             "exercise times[{index}] is {time}; it must be a fixing time, and the nearest is {fixing}"
@@ -194,7 +197,8 @@ impl Window {
     /// The indices of the fixings at which exercise is allowed: one or more, each with a full window.
     fn exercise_fixings(&self) -> Result<Vec<usize>> {
         let Self { window, lag, .. } = self;
-        let (past, to_come) = (self.past_fixings.len(), self.fixing_times.len());
+        let past = self.past_fixings.len();
+        let to_come = self.fixing_times.len();
         let first_full = (window + lag - 1).saturating_sub(past);
         if first_full >= to_come {
             fail!(

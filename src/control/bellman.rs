@@ -1,47 +1,154 @@
-//! The choice of volume at one step.
+//! The Bellman step: the best choice of volume at one date, and its value.
 //!
-//! What is left after a choice has a *worth* at each knot, and is straight on the *cells* between them. A rise through a
-//! cell gains the margin plus that cell's slope. The worth is concave, so the best choice rises through just those cells
-//! within reach whose gain is positive. The value before the choice is therefore linear in the margin, the worths and the
-//! gains' positive parts, and so is its expectation.
+//! ```text
+//! V(v) = max over admissible u of (u − v)·margin + W(u)
+//! ```
+//!
+//! W is the continuation value less any penalty. It is known at the knots, and straight on the *cells* between them. A
+//! unit taken through a cell *gains* the margin plus that cell's slope.
+//!
+//! Where W is concave, the best choice takes just those admissible cells whose gain is positive. V is then linear in the
+//! margin, in W and in the gains' positive parts, and so is its expectation: [`BellmanTerms`] holds those. [`GeneralStep`]
+//! is for any other W.
 
-use super::volume_grid::{FEW_KNOTS, GridSlice};
-use crate::numerics::products::{inner, transpose};
-use crate::numerics::simd::{LANES, Row, Simd, lanes, larger, smaller};
+use super::knots::{KnotCursor, LocalKnots};
+use super::volume_grid::GridSlice;
+use crate::numerics::elementary::exp;
+use crate::numerics::simd::{Row, Simd, lanes, larger, smaller};
 
-/// Levels this close to a knot are on it.
-const ON_KNOT: f64 = 1e-9;
-
-/// What the value before a choice is linear in, or the means of those parts.
-#[derive(Clone)]
-pub struct Parts {
-    pub margin: Row,
-    /// For each knot of a run of knots.
-    pub worths: Vec<Row>,
-    /// For each of its cells, the positive part of the gain from a unit.
-    pub gains: Vec<Row>,
+/// The volumes that each path's choice can lead to.
+pub struct AdmissibleRange {
+    pub least: Row,
+    pub most: Row,
+    /// What cannot be avoided.
+    pub forced: Row,
 }
 
-impl Default for Parts {
-    fn default() -> Self {
-        Self { margin: Row::ZERO, worths: Vec::new(), gains: Vec::new() }
+impl AdmissibleRange {
+    #[inline(always)]
+    pub fn new(slice: &GridSlice, volumes: &Row) -> Self {
+        let least = lanes!(|l| larger(volumes[l], slice.low));
+        let most = lanes!(|l| smaller(volumes[l] + slice.width, slice.high));
+        Self { least, most, forced: least - *volumes }
+    }
+
+    /// The length of a cell that lies in the range.
+    #[inline(always)]
+    fn overlap(&self, knots: &LocalKnots, cell: usize) -> Row {
+        let start = &knots.volumes[cell];
+        let end = &knots.volumes[cell + 1];
+        lanes!(|l| larger(smaller(end[l], self.most[l]) - larger(start[l], self.least[l]), 0.0))
     }
 }
 
-impl Parts {
-    /// Zeros, for a run of knots of this many knots.
+/// What a unit gains in a cell, from W at its two ends.
+#[inline(always)]
+pub fn gain(margin: &Row, below: &Row, above: &Row, inverse_width: &Row) -> Row {
+    *margin + (*above - *below) * *inverse_width
+}
+
+/// The choice that a block of paths faces.
+pub struct Choice<'a> {
+    pub knots: &'a LocalKnots,
+    pub margin: &'a Row,
+    /// W at each knot.
+    pub values: &'a [Row],
+    /// Whether the holder may always take nothing, for free. A margin of 0 or less is then declined, whatever a fit says.
+    pub optional: bool,
+}
+
+impl Choice<'_> {
+    #[inline(always)]
+    fn gain(&self, cell: usize) -> Row {
+        gain(self.margin, &self.values[cell], &self.values[cell + 1], &self.knots.inverse_widths[cell])
+    }
+
+    /// 1 on the paths that take a cell, and 0 on the others.
+    #[inline(always)]
+    pub fn takes(&self, cell: usize) -> Row {
+        let gain = self.gain(cell);
+        let least_margin = if self.optional { 0.0 } else { f64::MIN };
+        lanes!(|l| if (gain[l] > 0.0) & (self.margin[l] > least_margin) { 1.0 } else { 0.0 })
+    }
+
+    /// The volumes after the best choice.
+    #[inline(always)]
+    pub fn best(&self, range: &AdmissibleRange) -> Row {
+        let mut volumes = range.least;
+        for cell in 0..self.knots.cells() {
+            volumes += self.takes(cell) * range.overlap(self.knots, cell);
+        }
+        volumes
+    }
+
+    /// The volumes if each cell is taken by degrees, as its gain passes 0. `sharpness` is one over that boundary's width.
+    #[inline(always)]
+    pub fn smoothed<S: Simd>(&self, simd: S, range: &AdmissibleRange, sharpness: &Row) -> Row {
+        let mut volumes = range.least;
+        for cell in 0..self.knots.cells() {
+            let gain = self.gain(cell);
+            let gain = if self.optional { lanes!(|l| smaller(gain[l], self.margin[l])) } else { gain };
+            let overlap = range.overlap(self.knots, cell);
+            volumes += lanes!(|l| overlap[l] / (1.0 + exp(simd, -gain[l] * sharpness[l])));
+        }
+        volumes
+    }
+
+    /// The value of moving from some volumes to others.
+    #[inline(always)]
+    pub fn value_of<S: Simd>(&self, simd: S, before: &Row, after: &Row) -> Row {
+        (*after - *before) * *self.margin + self.knots.interpolate(simd, self.values, after)
+    }
+
+    /// Writes the terms of V.
+    #[inline(always)]
+    pub fn write_terms(&self, terms: &mut BellmanTerms) {
+        terms.margin = *self.margin;
+        terms.values.clear();
+        terms.values.extend_from_slice(self.values);
+        terms.gains.clear();
+        for cell in 0..self.knots.cells() {
+            let gain = self.gain(cell);
+            terms.gains.push(lanes!(|l| larger(gain[l], 0.0)));
+        }
+    }
+}
+
+/// What V is linear in, or the means of those terms.
+#[derive(Clone, Default)]
+pub struct BellmanTerms {
+    pub margin: Row,
+    /// W at each knot.
+    pub values: Vec<Row>,
+    /// For each cell, the positive part of the gain.
+    pub gains: Vec<Row>,
+}
+
+impl BellmanTerms {
+    /// Zeros, for this many knots.
     #[inline(always)]
     pub fn reset(&mut self, knots: usize) {
         self.margin = Row::ZERO;
-        self.worths.clear();
-        self.worths.resize(knots, Row::ZERO);
+        self.values.clear();
+        self.values.resize(knots, Row::ZERO);
         self.gains.clear();
         self.gains.resize(knots - 1, Row::ZERO);
     }
 
-    /// The value at each of some increasing volumes before the choice. The parts cover all knots, and are used up.
+    /// V at each path's own volume.
     #[inline(always)]
-    pub fn fold<S: Simd>(&mut self, simd: S, slice: &GridSlice, volumes: &[f64], values: &mut [Row]) {
+    pub fn value<S: Simd>(&self, simd: S, knots: &LocalKnots, range: &AdmissibleRange) -> Row {
+        let mut value = knots.interpolate(simd, &self.values, &range.least);
+        value.add_product(simd, &range.forced, &self.margin);
+        for (cell, gain) in self.gains.iter().enumerate() {
+            value.add_product(simd, &range.overlap(knots, cell), gain);
+        }
+        value
+    }
+
+    /// V at each of some increasing volumes, in one pass. The terms must be for all knots, and are used up.
+    #[inline(always)]
+    pub fn write_values<S: Simd>(&mut self, simd: S, slice: &GridSlice, volumes: &[f64], values: &mut [Row]) {
         // Each gain becomes the sum of those up to its cell's end.
         let knots = &slice.knots[..];
         let mut sum = Row::ZERO;
@@ -49,13 +156,14 @@ impl Parts {
             sum.add_scaled(simd, cell[1] - cell[0], gain);
             *gain = sum;
         }
-        let (mut from, mut to) = (Cursor::new(knots), Cursor::new(knots));
+        let mut from = KnotCursor::new(knots);
+        let mut to = KnotCursor::new(knots);
         for (value, &volume) in values.iter_mut().zip(volumes) {
             let least = volume.max(slice.low);
             *value = self.margin * (least - volume);
             for (knot, weight) in from.seek(least) {
                 if weight != 0.0 {
-                    value.add_scaled(simd, weight, &self.worths[knot]);
+                    value.add_scaled(simd, weight, &self.values[knot]);
                     if knot > 0 {
                         value.add_scaled(simd, -weight, &self.gains[knot - 1]);
                     }
@@ -70,217 +178,132 @@ impl Parts {
     }
 }
 
-/// Finds increasing volumes among some knots.
-pub struct Cursor<'a> {
-    knots: &'a [f64],
-    knot: usize,
+/// The step for a W of any shape: the best of the admissible knots and of the range's two ends.
+#[derive(Default)]
+pub struct GeneralStep {
+    /// W at each knot.
+    pub values: Vec<Row>,
+    tails: Vec<Row>,
 }
 
-impl<'a> Cursor<'a> {
+impl GeneralStep {
+    /// V at each of some increasing volumes. See [`Choice::optional`].
     #[inline(always)]
-    pub fn new(knots: &'a [f64]) -> Self {
-        Self { knots, knot: 0 }
-    }
-
-    /// The knots around a volume, with their weights. A volume past the ends counts as the end.
-    #[inline(always)]
-    pub fn seek(&mut self, volume: f64) -> [(usize, f64); 2] {
-        while self.knots.get(self.knot + 1).is_some_and(|&next| next <= volume + ON_KNOT) {
-            self.knot += 1;
-        }
-        let past = volume - self.knots[self.knot];
-        match self.knots.get(self.knot + 1) {
-            Some(next) if past > ON_KNOT => {
-                let share = past / (next - self.knots[self.knot]);
-                [(self.knot, 1.0 - share), (self.knot + 1, share)]
-            }
-            _ => [(self.knot, 1.0), (self.knot, 0.0)],
-        }
-    }
-
-    /// The function with these values at the knots, at a volume.
-    #[inline(always)]
-    pub fn read(&mut self, values: &[Row], volume: f64) -> Row {
-        let [(below, _), (above, share)] = self.seek(volume);
-        if share == 0.0 { values[below] } else { values[below] + (values[above] - values[below]) * share }
-    }
-}
-
-/// For each path, a run of consecutive knots. All runs are equally long: one that would pass the last knot repeats it.
-#[derive(Clone, Default)]
-pub struct LocalKnots {
-    /// Where each path's run starts, unless the run of knots holds all knots.
-    firsts: Option<[usize; LANES]>,
-    last: usize,
-    /// The volume of each knot in the run.
-    pub volumes: Vec<Row>,
-    /// One over the length of each cell, or 0 for one between repeats.
-    pub inverses: Vec<Row>,
-}
-
-impl LocalKnots {
-    #[inline(always)]
-    pub fn cover_all(&mut self, knots: &[f64]) {
-        (self.firsts, self.last) = (None, knots.len() - 1);
-        self.volumes.clear();
-        self.inverses.clear();
-        for (index, &knot) in knots.iter().enumerate() {
-            self.volumes.push(Row::splat(knot));
-            if index > 0 {
-                self.inverses.push(Row::splat((knot - knots[index - 1]).recip()));
-            }
-        }
-    }
-
-    /// Covers all that a step's choice can reach from volumes between `low` and `high`.
-    #[inline(always)]
-    pub fn cover(&mut self, slice: &GridSlice, low: &Row, high: &Row) {
-        let (knots, last) = (&slice.knots[..], slice.knots.len() - 1);
-        if knots.len() <= FEW_KNOTS {
-            return self.cover_all(knots);
-        }
-        let (mut firsts, mut count, density) = ([0; LANES], 1, last as f64 / (slice.high - slice.low));
-        for l in 0..LANES {
-            // Knots are about evenly spread, so a guess is near.
-            let mut first = (((low[l] - slice.low) * density) as usize).min(last);
-            while first > 0 && knots[first] > low[l] + ON_KNOT {
-                first -= 1;
-            }
-            while first < last && knots[first + 1] <= low[l] + ON_KNOT {
-                first += 1;
-            }
-            while first + count <= last && knots[first + count - 1] < high[l] + slice.width - ON_KNOT {
-                count += 1;
-            }
-            firsts[l] = first;
-        }
-        (self.firsts, self.last) = (Some(firsts), last);
-        self.volumes.clear();
-        self.inverses.clear();
-        for slot in 0..count {
-            self.volumes.push(lanes!(|l| knots[(firsts[l] + slot).min(last)]));
-            if slot > 0 {
-                let length = self.volumes[slot] - self.volumes[slot - 1];
-                self.inverses.push(lanes!(|l| if length[l] > 0.0 { length[l].recip() } else { 0.0 }));
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub fn len(&self) -> usize {
-        self.volumes.len()
-    }
-
-    #[inline(always)]
-    pub fn holds_all(&self) -> bool {
-        self.firsts.is_none()
-    }
-
-    #[inline(always)]
-    fn knot(&self, slot: usize, lane: usize) -> usize {
-        self.firsts.as_ref().map_or(slot, |firsts| (firsts[lane] + slot).min(self.last))
-    }
-
-    /// The run of knots's part of some values, of which there is one for each knot that leads to one.
-    #[inline(always)]
-    pub fn gather(&self, slice: &GridSlice, values: &[Row], gathered: &mut Vec<Row>) {
-        gathered.clear();
-        for slot in 0..self.len() {
-            gathered.push(match self.holds_all() || slice.resets {
-                true => slice.value_of(slot).map_or(Row::ZERO, |value| values[value]),
-                false => lanes!(|l| slice.value_of(self.knot(slot, l)).map_or(0.0, |value| values[value][l])),
-            });
-        }
-    }
-
-    /// For each slot in turn, the sum of each run of `basis` under the weights of each path's own knot. `sets` holds the
-    /// weights of each knot that leads to a value.
-    #[inline(always)]
-    pub fn weigh<S: Simd>(&self, simd: S, slice: &GridSlice, sets: &[Vec<f64>], basis: &[Row], sums: &mut [Row]) {
-        /// So many fours of weights stay in the first-volume cache while all runs read them.
-        const CHUNK: usize = 6;
-        let (size, mut weights) = (sets[0].len(), [[Row::ZERO; 4]; CHUNK]);
-        let (nothing, runs, whole) = (vec![0.0; size], basis.len() / size, size / 4 * 4);
-        let mut own = [&nothing[..]; LANES];
-        sums.fill(Row::ZERO);
-        for (slot, sums) in sums.chunks_mut(runs).enumerate().take(self.len()) {
-            for (lane, own) in own.iter_mut().enumerate() {
-                *own = slice.value_of(self.knot(slot, lane)).map_or(&nothing, |value| &sets[value]);
-            }
-            for first in (0..whole).step_by(4 * CHUNK) {
-                let weights = &mut weights[..CHUNK.min((whole - first) / 4)];
-                transpose(&own, first, weights);
-                for (run, sum) in sums.iter_mut().enumerate() {
-                    *sum += inner(simd, weights.as_flattened(), &basis[run * size + first..]);
+    pub fn write_values(
+        &mut self,
+        slice: &GridSlice,
+        margin: &Row,
+        optional: bool,
+        volumes: &[f64],
+        bests: &mut Vec<Row>,
+    ) {
+        let Self { values, tails } = self;
+        let knots = &slice.knots[..];
+        let nothing = Row::splat(f64::MIN);
+        let net = |knot: usize| values[knot] + *margin * knots[knot];
+        let mut from = KnotCursor::new(knots);
+        let mut to = KnotCursor::new(knots);
+        // The admissible knots are a sliding range. `tails` holds the best from each one up to `middle`, and `head` the
+        // best from there up to `end`.
+        let mut middle = 0;
+        let mut end = 0;
+        let mut head = nothing;
+        tails.resize(knots.len(), nothing);
+        bests.clear();
+        for &volume in volumes {
+            let least = volume.max(slice.low);
+            let most = (volume + slice.width).min(slice.high);
+            let held = from.interpolate(values, least) + *margin * (least - volume);
+            let mut best = held.maximum(&(to.interpolate(values, most) + *margin * (most - volume)));
+            let first = from.seek(least)[0].0 + 1;
+            let last = to.seek(most)[1].0;
+            if first < last {
+                if first >= middle {
+                    middle = last;
+                    end = last;
+                    head = nothing;
+                    let mut tail = nothing;
+                    for knot in (first..last).rev() {
+                        tail = tail.maximum(&net(knot));
+                        tails[knot] = tail;
+                    }
                 }
+                for knot in end..last {
+                    head = head.maximum(&net(knot));
+                }
+                end = end.max(last);
+                best = best.maximum(&(head.maximum(&tails[first]) - *margin * volume));
             }
-            for term in whole..size {
-                let weights = lanes!(|l| own[l][term]);
-                for (run, sum) in sums.iter_mut().enumerate() {
-                    sum.add_product(simd, &weights, &basis[run * size + term]);
+            bests.push(if optional { lanes!(|l| if margin[l] > 0.0 { best[l] } else { held[l] }) } else { best });
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::control::limits::Limit;
+
+    const KNOTS: [f64; 7] = [0.5, 0.9, 1.0, 1.8, 2.5, 2.6, 3.5];
+    const VOLUMES: [f64; 6] = [0.0, 0.5, 0.95, 1.7, 2.6, 3.4];
+
+    fn slice() -> GridSlice {
+        let limit = Limit { width: 1.0, low: 0.5, high: 3.5, ..Limit::default() };
+        GridSlice { limit, knots: KNOTS.into(), thinned: false, value_count: KNOTS.len() }
+    }
+
+    /// W at the knots, from each cell's slope.
+    fn values(slopes: &[f64]) -> Vec<Row> {
+        let mut values = vec![Row::splat(2.0)];
+        for (cell, slope) in slopes.iter().enumerate() {
+            values.push(values[cell] + slope * (KNOTS[cell + 1] - KNOTS[cell]));
+        }
+        values
+    }
+
+    /// The best of all volumes that are a multiple of 0.05, as every knot and every end of a range is.
+    fn search(margin: f64, values: &[Row], volume: f64) -> f64 {
+        let admissible = (10..=70).map(|u| f64::from(u) / 20.0).filter(|u| (-1e-9..1.0 + 1e-9).contains(&(u - volume)));
+        let value = |u: f64| (u - volume) * margin + KnotCursor::new(&KNOTS).interpolate(values, u)[0];
+        admissible.map(value).fold(f64::MIN, f64::max)
+    }
+
+    proptest! {
+        #![proptest_config(crate::control::testing::seeded())]
+
+        #[test]
+        fn every_concave_form_finds_the_best_volume(margin in -2.0..2.0, mut slopes in prop::array::uniform6(-2.0..2.0f64)) {
+            slopes.sort_by(|a, b| b.total_cmp(a));
+            let simd = pulp::Scalar::new();
+            let values = values(&slopes);
+            let mut knots = LocalKnots::default();
+            knots.cover_all(&KNOTS);
+            let choice = Choice { knots: &knots, margin: &Row::splat(margin), values: &values, optional: false };
+            let mut terms = BellmanTerms::default();
+            choice.write_terms(&mut terms);
+            let mut in_one_pass = [Row::ZERO; VOLUMES.len()];
+            terms.clone().write_values(simd, &slice(), &VOLUMES, &mut in_one_pass);
+            for (volume, in_one_pass) in VOLUMES.into_iter().zip(in_one_pass) {
+                let before = Row::splat(volume);
+                let range = AdmissibleRange::new(&slice(), &before);
+                let best = choice.value_of(simd, &before, &choice.best(&range));
+                let smoothed = choice.value_of(simd, &before, &choice.smoothed(simd, &range, &Row::splat(1e12)));
+                for found in [in_one_pass, terms.value(simd, &knots, &range), best, smoothed] {
+                    prop_assert!((found[0] - search(margin, &values, volume)).abs() < 1e-10);
                 }
             }
         }
-    }
 
-    /// The function with these values at the run of knots's knots, at each path's volume.
-    #[inline(always)]
-    pub fn read<S: Simd>(&self, simd: S, values: &[Row], volumes: &Row) -> Row {
-        let mut sum = values[0];
-        for (cell, inverse) in self.inverses.iter().enumerate() {
-            let share = lanes!(|l| smaller(larger((volumes[l] - self.volumes[cell][l]) * inverse[l], 0.0), 1.0));
-            sum.add_product(simd, &share, &(values[cell + 1] - values[cell]));
+        #[test]
+        fn the_general_form_finds_it_for_any_shape(margin in -2.0..2.0, slopes in prop::array::uniform6(-2.0..2.0f64)) {
+            let mut step = GeneralStep { values: values(&slopes), tails: Vec::new() };
+            let mut found = Vec::new();
+            step.write_values(&slice(), &Row::splat(margin), false, &VOLUMES, &mut found);
+            for (volume, found) in VOLUMES.into_iter().zip(found) {
+                prop_assert!((found[0] - search(margin, &step.values, volume)).abs() < 1e-10);
+            }
         }
-        sum
-    }
-
-    #[inline(always)]
-    pub fn slope(&self, cell: usize, worths: &[Row]) -> Row {
-        (worths[cell + 1] - worths[cell]) * self.inverses[cell]
-    }
-
-    /// The value before the choice, at each path's volume.
-    #[inline(always)]
-    pub fn value<S: Simd>(&self, simd: S, range: &AdmissibleRange, parts: &Parts) -> Row {
-        let mut value = self.read(simd, &parts.worths, &range.least);
-        value.add_product(simd, &range.forced, &parts.margin);
-        for (cell, gain) in parts.gains.iter().enumerate() {
-            value.add_product(simd, &self.within(cell, range), gain);
-        }
-        value
-    }
-
-    /// The length of a cell that is within reach.
-    #[inline(always)]
-    pub fn within(&self, cell: usize, range: &AdmissibleRange) -> Row {
-        let (start, end) = (&self.volumes[cell], &self.volumes[cell + 1]);
-        lanes!(|l| larger(smaller(end[l], range.most[l]) - larger(start[l], range.least[l]), 0.0))
-    }
-
-    /// The volumes after the best choice. Where the holder may always take nothing, a margin of 0 or less is declined.
-    #[inline(always)]
-    pub fn choose(&self, range: &AdmissibleRange, margin: &Row, worths: &[Row], optional: bool) -> Row {
-        let (mut volumes, least) = (range.least, if optional { 0.0 } else { f64::MIN });
-        for cell in 0..self.inverses.len() {
-            let (gain, within) = (*margin + self.slope(cell, worths), self.within(cell, range));
-            volumes += lanes!(|l| if (gain[l] > 0.0) & (margin[l] > least) { within[l] } else { 0.0 });
-        }
-        volumes
-    }
-}
-
-/// The volumes that each path's choice can lead to.
-pub struct AdmissibleRange {
-    pub least: Row,
-    pub most: Row,
-    /// The rise that cannot be avoided.
-    pub forced: Row,
-}
-
-impl AdmissibleRange {
-    #[inline(always)]
-    pub fn new(slice: &GridSlice, volumes: &Row) -> Self {
-        let least = lanes!(|l| larger(volumes[l], slice.low));
-        Self { most: lanes!(|l| smaller(volumes[l] + slice.width, slice.high)), forced: least - *volumes, least }
     }
 }

@@ -46,10 +46,8 @@ pub struct Limits {
 
 impl Limits {
     pub fn new(terms: &ResolvedTerms) -> Result<Self> {
-        let (nominations, sign) = (
-            &terms.nominations,
-            if terms.nominations.iter().all(|nomination| nomination.most <= 0.0) { -1.0 } else { 1.0 },
-        );
+        let nominations = &terms.nominations;
+        let sign = if terms.nominations.iter().all(|nomination| nomination.most <= 0.0) { -1.0 } else { 1.0 };
         let mut order: Vec<(usize, &Total)> = terms.totals.iter().enumerate().collect();
         order.sort_by_key(|(_, total)| (total.nominations.start, total.nominations.end));
         check_overlaps(&order)?;
@@ -77,10 +75,14 @@ impl Limits {
 
     /// `sums` holds the feasible range of the period's volume before each nomination, and after the last.
     fn add_period(&mut self, ranges: &[[f64; 2]], sums: &[[f64; 2]], totals: &[(usize, &Total)]) {
-        let (sign, first, mut floor) = (self.unit, self.nominations.len(), 0.0);
+        let sign = self.unit;
+        let first = self.nominations.len();
+        let mut floor = 0.0;
         let turned = |[low, high]: [f64; 2]| if sign > 0.0 { [low, high] } else { [-high, -low] };
         for (index, &range) in ranges.iter().enumerate() {
-            let ([least, most], before, after) = (turned(range), turned(sums[index]), turned(sums[index + 1]));
+            let [least, most] = turned(range);
+            let before = turned(sums[index]);
+            let after = turned(sums[index + 1]);
             let noise = 1e-12 * after[0].abs().max(after[1].abs());
             let clean = |volume: f64| if volume > noise { volume } else { 0.0 };
             let base = (least + clean(after[0] - before[1] - least)).min(most);
@@ -97,7 +99,8 @@ impl Limits {
                     }
                 }
             }
-            let (low, resets) = (clean(after[0] - floor), index + 1 == ranges.len());
+            let low = clean(after[0] - floor);
+            let resets = index + 1 == ranges.len();
             self.bases.push(sign * base);
             self.nominations.push(Limit { width, low, high: low + clean(after[1] - floor - low), resets, penalties });
         }
@@ -133,7 +136,8 @@ fn check_overlaps(totals: &[(usize, &Total)]) -> Result<()> {
 
 /// The range of a period's volume so far that meets all its totals: before each nomination, and after the last.
 fn feasible_sums(ranges: &[[f64; 2]], totals: &[(usize, &Total)]) -> Result<Vec<[f64; 2]>> {
-    let (mut sums, mut totals) = (vec![[0.0; 2]], totals.iter().peekable());
+    let mut sums = vec![[0.0; 2]];
+    let mut totals = totals.iter().peekable();
     for (index, [least, most]) in ranges.iter().enumerate() {
         let [mut low, mut high] = [sums[index][0] + least, sums[index][1] + most];
         while let Some(&(number, total)) = totals.next_if(|(_, total)| total.nominations.len() == index + 1) {
@@ -156,7 +160,8 @@ fn feasible_sums(ranges: &[[f64; 2]], totals: &[(usize, &Total)]) -> Result<Vec<
         sums.push([low, high]);
     }
     for (index, [least, most]) in ranges.iter().enumerate().skip(1).rev() {
-        let ([low, high], later) = (sums[index], sums[index + 1]);
+        let [low, high] = sums[index];
+        let later = sums[index + 1];
         let low = (later[0] - most).clamp(low, high);
         sums[index] = [low, (later[1] - least).clamp(low, high)];
     }
@@ -164,7 +169,9 @@ fn feasible_sums(ranges: &[[f64; 2]], totals: &[(usize, &Total)]) -> Result<Vec<
 }
 
 fn infeasible<T>(total: usize, side: &str, limit: f64, bound: &str, taken: f64, reach: f64, terms: &str) -> Result<T> {
-    let (limit, taken, reach) = (Short(limit), Short(taken), Short(reach));
+    let limit = Short(limit);
+    let taken = Short(taken);
+    let reach = Short(reach);
     fail!(
         InvalidArgument,
         "total {total} cannot be met: its {side} is {limit}, with {taken} taken and {bound} {reach} to come, and it has \

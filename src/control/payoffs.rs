@@ -8,15 +8,15 @@ use crate::numerics::simd::{Row, lanes, larger};
 /// Forwards and discount factors must stay within e^±100 of today's, so that products of them are finite.
 const MAX_LOG_GROWTH: f64 = 100.0;
 
-/// A fine on each of `max(0, side·(volume − threshold))` units. Its size is linear in the margin and the price, and at
+/// A penalty on each of `max(0, side·(volume − threshold))` units. Its size is linear in the margin and the price, and at
 /// least 0.
 #[derive(Clone, Copy)]
 pub struct PricedPenalty {
     constant: f64,
     pub of_margin: f64,
     of_spot: f64,
-    threshold: f64,
-    side: f64,
+    pub(super) threshold: f64,
+    pub(super) side: f64,
 }
 
 impl PricedPenalty {
@@ -41,25 +41,38 @@ impl PricedPenalty {
     }
 
     /// The size on today's forwards.
-    fn at_mean(&self, margin: f64) -> f64 {
+    pub(super) fn at_mean(&self, margin: f64) -> f64 {
         larger(self.constant + self.of_margin * margin + self.of_spot, 0.0)
     }
 }
 
-/// A choice that turns on the market. Its *margin*, the discounted pay for a rise of one volume, is
+/// A choice that turns on the market. Its *margin*, the discounted pay for a unit of volume, is
 /// `price_weight·price + constant`, plus `scale` times the choice's runs and live legs.
 #[derive(Clone)]
 pub struct PricedNomination<'a> {
-    pub choice: &'a ScheduledNomination,
+    pub terms: &'a ScheduledNomination,
     pub scale: f64,
     pub price_weight: f64,
     pub constant: f64,
     pub mean: f64,
     pub penalties: Vec<PricedPenalty>,
-    /// The first run, with its weight scaled: all that a [plain](super::ControlProblem::plain) problem has.
+    /// The first run, with its weight scaled: all that a [plain option](super::ControlProblem::plain_option) has.
     pub sum_weight: f64,
     pub from: usize,
     pub to: usize,
+}
+
+impl PricedNomination<'_> {
+    /// Whether a penalty's size, before it is kept from falling below 0, has the same sign in every market.
+    pub(super) fn keeps_its_sign(&self, penalty: &PricedPenalty, payoffs: &Payoffs) -> bool {
+        let of_prices = penalty.of_margin * self.scale;
+        let on_spot = of_prices * (self.terms.live.spot_weight - 1.0);
+        let runs = self.terms.runs.iter().filter(|run| run.from < run.to).map(|run| run.weight);
+        let legs = payoffs.schedule.legs[self.terms.live.legs.clone()].iter().map(|leg| leg.weight);
+        let constant = penalty.constant + penalty.of_margin * self.constant;
+        let mut weights = runs.chain(legs).map(|weight| of_prices * weight).chain([on_spot, constant]);
+        weights.clone().all(|weight| weight >= 0.0) || weights.all(|weight| weight <= 0.0)
+    }
 }
 
 /// Prices are over the spot of asset 0, and values over `unit`.
@@ -67,18 +80,25 @@ pub struct Payoffs<'a> {
     pub schedule: &'a Schedule,
     /// Plus the shift.
     pub spot: f64,
-    /// The spot times the volume of a volume.
+    /// The spot times the schedule's unit of volume.
     pub unit: f64,
     /// The mean of the price at each step.
     pub forwards: Vec<f64>,
     /// The schedule's own forwards.
     pub quoted: Vec<f64>,
-    /// The right at each step.
+    /// The nomination at each step that leaves a choice or a penalty.
     pub nominations: Vec<Option<PricedNomination<'a>>>,
     /// The value, in money, of the volumes that cannot be avoided.
     pub swap: f64,
-    /// What a unit of today's choice pays, in money, and its discount factor.
-    pub today: Option<[f64; 2]>,
+    pub today: Option<TodaysPay>,
+}
+
+/// What a unit of today's choice pays.
+#[derive(Clone, Copy)]
+pub struct TodaysPay {
+    /// In money of its payment time.
+    pub amount: f64,
+    pub discount: f64,
 }
 
 impl<'a> Payoffs<'a> {
@@ -93,15 +113,11 @@ impl<'a> Payoffs<'a> {
             }
             Ok(if time == 0.0 { 1.0 } else { libm::exp(log) })
         };
-        let spot_over_forward =
-            |asset, time| factor("forward over the spot", time, model.log_growth(asset, time, bump));
-        let forwards: Vec<f64> =
-            schedule.times.iter().map(|&time| spot_over_forward(0, time)).collect::<Result<_>>()?;
-        let quoted = schedule
-            .forwards
-            .iter()
-            .map(|&(asset, time)| Ok(model.spot(asset, bump) * spot_over_forward(asset, time)?));
-        let (quoted, spot) = (quoted.collect::<Result<Vec<f64>>>()?, model.spot(0, bump));
+        let growth = |asset, time| factor("forward over the spot", time, model.log_growth(asset, time, bump));
+        let forwards: Vec<f64> = schedule.times.iter().map(|&time| growth(0, time)).collect::<Result<_>>()?;
+        let quoted = schedule.forwards.iter().map(|&(asset, time)| Ok(model.spot(asset, bump) * growth(asset, time)?));
+        let quoted = quoted.collect::<Result<Vec<f64>>>()?;
+        let spot = model.spot(0, bump);
 
         // In money: the mean of some legs, and the shifts that they hold.
         let legs = |legs: &[Leg]| {
@@ -113,28 +129,30 @@ impl<'a> Payoffs<'a> {
             let (mean, shifts) = legs(&schedule.legs[range.clone()]);
             (mean + spot_weight * spot * forwards[step], shifts + spot_weight * model.shift(0))
         };
-        let mut totals = vec![0.0; schedule.totals()];
-        schedule
-            .fixings
-            .iter()
-            .for_each(|fixing| totals[fixing.total] = totals[fixing.total - 1] + quote(fixing.step, &fixing.quote).0);
+        let mut running_sums = vec![0.0; schedule.running_sum_count()];
+        schedule.fixings.iter().for_each(|fixing| {
+            running_sums[fixing.sum] = running_sums[fixing.sum - 1] + quote(fixing.step, &fixing.quote).0
+        });
 
-        let (mut nominations, mut swap, mut today, sign) =
-            (vec![None; forwards.len()], 0.0, None, schedule.unit.signum());
-        for choice in &schedule.choices {
+        let mut nominations = vec![None; forwards.len()];
+        let mut swap = 0.0;
+        let mut today = None;
+        let sign = schedule.unit.signum();
+        for choice in &schedule.nominations {
             let discount = factor("discount factor", choice.payment, model.log_discount(choice.payment, bump))?;
-            let ((known, known_shifts), (live, live_shifts)) =
-                (legs(&schedule.legs[choice.known.clone()]), quote(choice.step, &choice.live));
+            let (known, known_shifts) = legs(&schedule.legs[choice.known.clone()]);
+            let (live, live_shifts) = quote(choice.step, &choice.live);
             let over_runs =
                 |term: &dyn Fn(&Run) -> f64| choice.runs.iter().map(|run| run.weight * term(run)).sum::<f64>();
             let shifts =
                 known_shifts + live_shifts + over_runs(&|run| (run.to - run.from) as f64 * model.shift(run.asset));
             let constant = choice.cash + known - shifts;
-            let mean = constant + live + over_runs(&|run| totals[run.to] - totals[run.from]);
+            let mean = constant + live + over_runs(&|run| running_sums[run.to] - running_sums[run.from]);
             swap += choice.base * discount * mean;
-            today = today.or((choice.step == 0).then_some([mean, discount]));
+            today = today.or((choice.step == 0).then_some(TodaysPay { amount: mean, discount }));
 
-            let (slice, scale) = (schedule.slice(choice.step), sign * discount);
+            let slice = schedule.slice(choice.step);
+            let scale = sign * discount;
             let penalties = slice.penalties.iter().map(|penalty| PricedPenalty {
                 constant: discount * (penalty.terms.cash - penalty.terms.strike_weight * model.shift(0)) / spot,
                 of_margin: -sign * penalty.terms.strike_weight,
@@ -145,7 +163,7 @@ impl<'a> Payoffs<'a> {
             let Run { from, to, weight, .. } =
                 choice.runs.first().copied().unwrap_or(Run { from: 0, to: 0, weight: 0.0, asset: 0 });
             nominations[choice.step] = slice.is_live().then(|| PricedNomination {
-                choice,
+                terms: choice,
                 scale,
                 price_weight: scale * choice.live.spot_weight,
                 constant: scale * constant / spot,
@@ -162,62 +180,12 @@ impl<'a> Payoffs<'a> {
 
     /// The value, in money, that needs no model: the swap, and today's choice of this volume.
     pub fn certain(&self, volume: f64) -> f64 {
-        let (Some(nomination), Some([pay, discount])) = (&self.nominations[0], self.today) else { return self.swap };
+        let (Some(nomination), Some(pay)) = (&self.nominations[0], self.today) else { return self.swap };
         let penalty_paid: f64 = nomination
             .penalties
             .iter()
             .map(|penalty| penalty.at_mean(nomination.mean) * penalty.units_at(volume))
             .sum();
-        self.swap + volume * self.schedule.unit * discount * pay - penalty_paid * self.unit
+        self.swap + volume * self.schedule.unit * pay.discount * pay.amount - penalty_paid * self.unit
     }
-
-    /// The value, in money, of the best volumes if every price were its forward.
-    ///
-    /// The most that can be earned on the way to each volume is concave in it. It is kept as its value at the lowest
-    /// volume, and the slopes and lengths of its pieces.
-    pub fn intrinsic(&self) -> f64 {
-        let (mut value, mut low, mut pieces) = (0.0, 0.0, Vec::<(f64, f64)>::new());
-        for (step, nomination) in self.nominations.iter().enumerate() {
-            let slice = self.schedule.slice(step);
-            if let Some(nomination) = nomination {
-                pieces
-                    .insert(pieces.partition_point(|piece| piece.0 >= nomination.mean), (nomination.mean, slice.width));
-            }
-            let below = split(&mut pieces, slice.low - low);
-            value += pieces.drain(..below).map(|(slope, length)| slope * length).sum::<f64>();
-            low = slice.low;
-            let within = split(&mut pieces, slice.high - low);
-            pieces.truncate(within);
-            for (penalty, size) in nomination.iter().flat_map(|nomination| {
-                nomination.penalties.iter().map(|penalty| (penalty, penalty.at_mean(nomination.mean)))
-            }) {
-                value -= size * penalty.units_at(low);
-                let kink = split(&mut pieces, penalty.threshold - low);
-                let fined = if penalty.side > 0.0 { &mut pieces[kink..] } else { &mut pieces[..kink] };
-                fined.iter_mut().for_each(|piece| piece.0 -= penalty.side * size);
-            }
-            if slice.resets {
-                value += pieces.drain(..).map(|(slope, length)| slope.max(0.0) * length).sum::<f64>();
-                low = 0.0;
-            }
-        }
-        self.swap + value * self.unit
-    }
-}
-
-/// Makes a piece end at this length from the start, and gives the number of pieces before that.
-fn split(pieces: &mut Vec<(f64, f64)>, mut length: f64) -> usize {
-    for index in 0..pieces.len() {
-        let (slope, whole) = pieces[index];
-        if length <= 0.0 {
-            return index;
-        }
-        if length < whole {
-            pieces[index].1 = length;
-            pieces.insert(index + 1, (slope, whole - length));
-            return index + 1;
-        }
-        length -= whole;
-    }
-    pieces.len()
 }

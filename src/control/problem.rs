@@ -1,4 +1,4 @@
-//! A contract and a market brought together, in today's money.
+//! A contract and a market brought together, in today's money: all that an engine solves.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub struct ControlProblem<'a> {
     pub stretched: bool,
     /// Whether it is an option on one price and one run of its fixings. The forecast of such payoffs is good enough
     /// to shape a fit.
-    pub plain: bool,
+    pub plain_option: bool,
     /// The last step whose margin holds an amount that is known today.
     last_constant: usize,
 }
@@ -44,20 +44,19 @@ impl<'a> ControlProblem<'a> {
         Dynamics { process, forward_loadings }: Dynamics,
         stretched: bool,
     ) -> Self {
-        let (schedule, nominations) = (payoffs.schedule, &payoffs.nominations);
+        let schedule = payoffs.schedule;
+        let nominations = &payoffs.nominations;
         let simple = |nomination: &PricedNomination| {
-            nomination.choice.runs.len() <= 1
-                && nomination.choice.live.legs.is_empty()
-                && nomination.penalties.is_empty()
+            nomination.terms.runs.len() <= 1 && nomination.terms.live.legs.is_empty() && nomination.penalties.is_empty()
         };
-        let one_series = schedule.totals() == schedule.fixings.len() + 1
+        let one_series = schedule.running_sum_count() == schedule.fixings.len() + 1
             && schedule.fixings.iter().enumerate().all(|(earlier, fixing)| {
-                fixing.total == earlier + 1
+                fixing.sum == earlier + 1
                     && fixing.quote.legs.is_empty()
                     && schedule.fixed_by[fixing.step - 1] == earlier
             });
         Self {
-            plain: schedule.grid.optional
+            plain_option: schedule.grid.optional
                 && shape.state < MAX_STATE
                 && one_series
                 && nominations[schedule.steps()].is_some()
@@ -67,7 +66,7 @@ impl<'a> ControlProblem<'a> {
                 .rposition(|nomination| {
                     nomination
                         .as_ref()
-                        .is_some_and(|nomination| nomination.constant != 0.0 || !nomination.choice.known.is_empty())
+                        .is_some_and(|nomination| nomination.constant != 0.0 || !nomination.terms.known.is_empty())
                 })
                 .unwrap_or(0),
             forecast: Forecast::new(schedule, &*process, &payoffs.forwards),
@@ -87,14 +86,14 @@ impl<'a> ControlProblem<'a> {
         self.schedule.steps()
     }
 
-    /// The steps after today that have a right.
+    /// The steps after today that have a choice or a penalty.
     pub fn exercise_steps(&self) -> impl DoubleEndedIterator<Item = usize> {
         (1..self.nominations.len()).filter(|&step| self.nominations[step].is_some())
     }
 
     /// Whether every payoff after `step` is proportional to the prices of asset 0 that are still unknown today.
     pub fn is_homogeneous_after(&self, step: usize) -> bool {
-        let bare = self.plain || self.schedule.rolling.is_some() && self.schedule.assets == 1;
+        let bare = self.plain_option || self.schedule.rolling.is_some() && self.schedule.assets == 1;
         bare && self.last_constant <= step
     }
 
@@ -102,79 +101,69 @@ impl<'a> ControlProblem<'a> {
     /// at today's carried volumes, then the least and the most. A volume that leaves nothing to value is left out.
     pub fn starts(&self, values: &[f64]) -> Vec<f64> {
         let slice = self.schedule.slice(0);
-        let open = |knot: usize| slice.values == 0 || slice.value_of(knot).is_some();
-        let worth = |knot: usize| {
+        let open = |knot: usize| slice.value_count == 0 || slice.value_of(knot).is_some();
+        let value_at = |knot: usize| {
             self.certain(slice.knots[knot]) + slice.value_of(knot).map_or(0.0, |value| values[value] * self.unit)
         };
         let best = (0..slice.knots.len())
             .filter(|&knot| open(knot))
-            .max_by(|&a, &b| worth(a).total_cmp(&worth(b)))
+            .max_by(|&a, &b| value_at(a).total_cmp(&value_at(b)))
             .unwrap_or(0);
         let ends = [0, slice.knots.len() - 1].into_iter().filter(|&end| end != best && open(end));
         [best].into_iter().chain(ends).map(|knot| slice.knots[knot]).collect()
     }
 
-    /// The variance that the volume gains in a year, on average.
+    /// The variance that the log spot gains in a year, on average.
     pub fn mean_variance(&self) -> f64 {
         (0..self.steps()).map(|step| self.process.step_variance(step)).sum::<f64>() / self.schedule.times[self.steps()]
     }
 
     /// Whether some step has next to no volatility.
     pub fn has_still_step(&self) -> bool {
-        let (least, times) = (1e-5 * self.mean_variance().max(1e-4), &self.schedule.times);
+        /// Of the mean variance, which counts as at least that of a volatility of 1%.
+        const NEGLIGIBLE: f64 = 1e-5;
+        let least = NEGLIGIBLE * self.mean_variance().max(0.01 * 0.01);
+        let times = &self.schedule.times;
         (0..self.steps()).any(|step| self.process.least_variance(step) <= least * (times[step + 1] - times[step]))
     }
 
-    /// Roughly the variance of a plain problem's margin at a step, as seen from an earlier one.
+    /// Roughly the variance of a plain option's margin at a step, as seen from an earlier one.
     pub fn payoff_variance(&self, from: usize, step: usize, nomination: &PricedNomination) -> f64 {
         // The shocks are taken in runs, which lengthen away from the exercise.
-        let (price, mut variance, mut end) = (nomination.price_weight * self.forwards[step], 0.0, step);
+        let price = nomination.price_weight * self.forwards[step];
+        let mut variance = 0.0;
+        let mut end = step;
         while end > from {
             let start = end.saturating_sub(1 + (step - end) / 4).max(from);
             let middle = (start + end).div_ceil(2);
             let slope = price * self.forecast.decay(middle, step) + self.forecast.open_sum(middle, nomination).slope;
-            (variance, end) = (variance + slope * slope * self.forecast.variance(start, end), start);
+            variance += slope * slope * self.forecast.variance(start, end);
+            end = start;
         }
         variance
     }
 
-    /// How the payoff at an exercise bends: in the spot's logarithm, and in a shock to today's volume, of which mean
-    /// reversion leaves less. For each, roughly the second derivative, then that over the square of the bend's width.
-    pub fn bends_at(&self, step: usize) -> [[f64; 2]; 2] {
-        let Some(nomination) = &self.nominations[step] else { return [[0.0; 2]; 2] };
-        // Another asset in the strike spreads the payoff too.
-        let share = f64::from(self.schedule.assets > 1) * self.schedule.times[step] / self.schedule.times[self.steps()];
-        let volume = self.forecast.variance(0, step).max(0.5 * share * self.process.peak_variance());
-        let variance = if self.plain { self.payoff_variance(0, step, nomination) } else { 0.0 };
-        let shift = nomination.price_weight * self.forwards[step]
-            + if self.plain { self.forecast.open_sum(1, nomination).mean } else { 0.0 };
-        let square = if variance > 0.0 { (variance / (shift * shift)).min(volume) } else { volume }.max(1e-30);
-        let earliest = if self.plain && nomination.from < nomination.to {
-            self.schedule.step_of_fixing(nomination.from)
-        } else {
-            step
-        };
-        [1.0, self.forecast.decay(0, earliest).powi(2)]
-            .map(|left| [1.0, left / square].map(|share| share * left / square.sqrt()))
-    }
-
-    /// The part of a right's margin that is known one step earlier.
+    /// The part of a margin that is known one step earlier.
     #[inline(always)]
-    pub fn settled<S: Simd>(&self, simd: S, nomination: &PricedNomination, totals: &[Row]) -> Row {
+    pub fn settled_margin<S: Simd>(&self, simd: S, nomination: &PricedNomination, running_sums: &[Row]) -> Row {
         let mut sum = Row::splat(nomination.constant);
-        for run in &nomination.choice.runs {
-            sum.add_scaled(simd, nomination.scale * run.weight, &(totals[run.to] - totals[run.from]));
+        for run in &nomination.terms.runs {
+            sum.add_scaled(simd, nomination.scale * run.weight, &(running_sums[run.to] - running_sums[run.from]));
         }
         sum
     }
 
-    /// The rest of the margin, in a state where the price over its forward is `spot_over_forward`.
+    /// The rest of the margin, in some state.
     #[inline(always)]
-    pub fn live<S: Simd>(&self, simd: S, nomination: &PricedNomination, state: &[Row], spot_over_forward: &Row) -> Row {
-        let (mut sum, legs) = (
-            *spot_over_forward * (nomination.price_weight * self.forwards[nomination.choice.step]),
-            &nomination.choice.live.legs,
-        );
+    pub fn live_margin<S: Simd>(
+        &self,
+        simd: S,
+        nomination: &PricedNomination,
+        state: &[Row],
+        spot_over_forward: &Row,
+    ) -> Row {
+        let mut sum = *spot_over_forward * (nomination.price_weight * self.forwards[nomination.terms.step]);
+        let legs = &nomination.terms.live.legs;
         for (leg, loadings) in self.schedule.legs[legs.clone()].iter().zip(&self.forward_loadings[legs.clone()]) {
             sum.add_scaled(
                 simd,
@@ -185,12 +174,20 @@ impl<'a> ControlProblem<'a> {
         sum
     }
 
-    /// What a rise of one volume pays at a step, discounted. It is 0 where there is no right.
+    /// What a unit of volume pays at a step, discounted. It is 0 where there is no choice.
     #[inline(always)]
-    pub fn margin<S: Simd>(&self, simd: S, step: usize, state: &[Row], spot_over_forward: &Row, totals: &[Row]) -> Row {
+    pub fn margin<S: Simd>(
+        &self,
+        simd: S,
+        step: usize,
+        state: &[Row],
+        spot_over_forward: &Row,
+        running_sums: &[Row],
+    ) -> Row {
         match &self.nominations[step] {
             Some(nomination) => {
-                self.settled(simd, nomination, totals) + self.live(simd, nomination, state, spot_over_forward)
+                self.settled_margin(simd, nomination, running_sums)
+                    + self.live_margin(simd, nomination, state, spot_over_forward)
             }
             None => Row::ZERO,
         }

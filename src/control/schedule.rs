@@ -1,6 +1,6 @@
 //! A contract resolved onto a grid of steps: all that an engine sees of it.
 //!
-//! Its state is a volume of volume, and running totals of fixings. Every price here stands for itself plus its asset's
+//! Its state is a volume of volume, and running sums of fixings. Every price here stands for itself plus its asset's
 //! shift, and so is positive.
 
 use std::collections::BTreeMap;
@@ -30,14 +30,14 @@ pub struct Quote {
     pub legs: Range<usize>,
 }
 
-/// The running total with this index is the one before it, plus the quote.
+/// The running sum with this index is the one before it, plus the quote.
 pub struct Fixing {
     pub step: usize,
-    pub total: usize,
+    pub sum: usize,
     pub quote: Quote,
 }
 
-/// A weight on the fixings of one asset from one running total to another.
+/// A weight on the fixings of one asset from one running sum to another.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Run {
     pub from: usize,
@@ -70,7 +70,8 @@ pub struct ScheduledNomination {
 impl ScheduledNomination {
     /// The volume for a rise in volume. One that misses an end of the nomination's range by rounding is that end.
     pub fn volume(&self, rise: f64, unit: f64) -> f64 {
-        let (volume, [least, most]) = (self.base + rise * unit, self.range);
+        let volume = self.base + rise * unit;
+        let [least, most] = self.range;
         let near = |end: &f64| (volume - end).abs() <= 1e-12 * (self.base.abs() + unit.abs());
         [least, most].into_iter().find(near).unwrap_or(volume.clamp(least, most))
     }
@@ -88,19 +89,19 @@ pub struct Schedule {
     pub fixings: Vec<Fixing>,
     /// How many of them there are up to and including each step.
     pub fixed_by: Vec<usize>,
-    /// For each running total, its place among the fixings plus 1, or 0 if it starts a series.
-    total_fixings: Vec<usize>,
+    /// For each running sum, its place among the fixings plus 1, or 0 if it starts a series.
+    sum_fixings: Vec<usize>,
     /// One for each nomination.
-    pub choices: Vec<ScheduledNomination>,
+    pub nominations: Vec<ScheduledNomination>,
     pub grid: VolumeGrid,
     /// The volume of one volume.
     pub unit: f64,
-    /// The largest weight on a price, times the most volume that the holder can take in all.
+    /// The largest weight on a price, times the most volume that the holder can reach.
     pub size: f64,
     /// A bit for each asset that is read.
     pub assets: u32,
     pub rolling: Option<Rolling>,
-    /// For each step, the end of the choices whose runs began before it.
+    /// For each step, the end of the scheduled whose runs began before it.
     begun_by: Vec<usize>,
 }
 
@@ -110,47 +111,50 @@ struct Builder<'a> {
     times: &'a [f64],
     forwards: BTreeMap<(usize, u64), usize>,
     legs: Vec<Leg>,
-    /// For each series, the index of its first running total.
+    /// For each series, the index of its first running sum.
     starts: Vec<usize>,
 }
 
 impl Schedule {
-    pub fn new(whole: ResolvedTerms, stepping: Stepping, memory_limit: u64) -> Result<Self> {
+    pub fn new(whole: ResolvedTerms, stepping: Stepping, grid_fineness: f64, memory_limit: u64) -> Result<Self> {
         let terms = &whole;
-        let (times, Limits { bases, unit, nominations }) = (stepping.times(terms)?, Limits::new(terms)?);
+        let times = stepping.times(terms)?;
+        let Limits { bases, unit, nominations } = Limits::new(terms)?;
         let legs = check_count("the count of forwards that the averages read", count_legs(terms), 0..=MAX_LEGS)?;
         memory::probe((100 * legs + 200 * times.len()) as u64)?;
         let mut builder =
             Builder { terms, times: &times, forwards: BTreeMap::new(), legs: Vec::new(), starts: Vec::new() };
-        let (fixings, totals) = builder.fixings();
-        let choices: Vec<ScheduledNomination> = terms
+        let (fixings, running_sums) = builder.fixings();
+        let scheduled: Vec<ScheduledNomination> = terms
             .nominations
             .iter()
             .zip(bases)
             .map(|(nomination, base)| builder.choice(nomination, base, unit))
             .collect();
 
-        let (mut forwards, mut total_fixings) = (vec![(0, 0.0); builder.forwards.len()], vec![0; totals]);
+        let mut forwards = vec![(0, 0.0); builder.forwards.len()];
+        let mut sum_fixings = vec![0; running_sums];
         builder.forwards.iter().for_each(|(&(asset, time), &index)| forwards[index] = (asset, f64::from_bits(time)));
-        fixings.iter().enumerate().for_each(|(place, fixing)| total_fixings[fixing.total] = place + 1);
+        fixings.iter().enumerate().for_each(|(place, fixing)| sum_fixings[fixing.sum] = place + 1);
         let mut begun_by = vec![0; times.len() + 1];
-        for (index, choice) in choices.iter().enumerate() {
+        for (index, choice) in scheduled.iter().enumerate() {
             for run in choice.runs.iter().filter(|run| run.from < run.to && run.weight != 0.0) {
-                begun_by[fixings[total_fixings[run.from + 1] - 1].step + 1] = index + 1;
+                begun_by[fixings[sum_fixings[run.from + 1] - 1].step + 1] = index + 1;
             }
         }
         (1..begun_by.len()).for_each(|step| begun_by[step] = begun_by[step].max(begun_by[step - 1]));
 
-        let chosen: f64 = nominations.iter().filter(|limit| limit.resets).map(|limit| limit.high * unit.abs()).sum();
-        let volume = chosen + choices.iter().map(|choice| choice.base.abs()).sum::<f64>();
+        let volume = most_volume(&nominations, &scheduled, unit);
         let size =
             volume * terms.nominations.iter().map(|nomination| largest_weight(terms, nomination)).fold(0.0, f64::max);
-        let (first_date, legs) = (terms.dates.first().map_or(0, |&date| builder.step(date)), builder.legs);
-        let (assets, rolling) = (terms.assets(), terms.rolling);
+        let first_date = terms.dates.first().map_or(0, |&date| builder.step(date));
+        let legs = builder.legs;
+        let assets = terms.assets();
+        let rolling = terms.rolling;
         drop(whole);
         Ok(Self {
             fixed_by: (0..times.len()).map(|step| fixings.partition_point(|fixing| fixing.step <= step)).collect(),
-            grid: VolumeGrid::new(on_steps(nominations, &choices, times.len()), 1.0, memory_limit)?,
+            grid: VolumeGrid::new(on_steps(nominations, &scheduled, times.len()), grid_fineness, memory_limit)?,
             first_date,
             size,
             assets,
@@ -159,8 +163,8 @@ impl Schedule {
             times,
             forwards,
             fixings,
-            total_fixings,
-            choices,
+            sum_fixings,
+            nominations: scheduled,
             unit,
             begun_by,
         })
@@ -176,31 +180,37 @@ impl Schedule {
         &self.grid.slices[step]
     }
 
-    /// The number of running totals.
-    pub fn totals(&self) -> usize {
-        self.total_fixings.len().max(1)
+    /// The number of running sums.
+    pub fn running_sum_count(&self) -> usize {
+        self.sum_fixings.len().max(1)
     }
 
     /// Today's choice, if there is one.
     pub fn today(&self) -> Option<&ScheduledNomination> {
-        self.choices.first().filter(|choice| choice.step == 0)
+        self.nominations.first().filter(|choice| choice.step == 0)
+    }
+
+    /// Whether some margin holds a price that is fixed after today and before its own step. If none does, the model's
+    /// state is the whole state.
+    pub fn reads_history(&self) -> bool {
+        self.begun_by.last().is_some_and(|&begun| begun > 0)
     }
 
     /// The fixings that a run holds.
     pub fn fixings_of(&self, run: &Run) -> impl Iterator<Item = &Fixing> {
-        self.total_fixings.iter().take(run.to + 1).skip(run.from + 1).map(|&place| &self.fixings[place - 1])
+        self.sum_fixings.iter().take(run.to + 1).skip(run.from + 1).map(|&place| &self.fixings[place - 1])
     }
 
     /// The part of a run that is fixed before a step.
     pub fn settled_before(&self, step: usize, run: &Run) -> Run {
-        let places = &self.total_fixings[run.from + 1..run.to + 1];
+        let places = &self.sum_fixings[run.from + 1..run.to + 1];
         Run { to: run.from + places.partition_point(|&place| place <= self.fixed_by[step - 1]), ..*run }
     }
 
-    /// The choices after a step, up to the last that holds a fixing before it.
+    /// The scheduled after a step, up to the last that holds a fixing before it.
     pub fn begun_before(&self, step: usize) -> &[ScheduledNomination] {
-        let first = self.choices.partition_point(|choice| choice.step <= step);
-        &self.choices[first..self.begun_by[step].max(first)]
+        let first = self.nominations.partition_point(|choice| choice.step <= step);
+        &self.nominations[first..self.begun_by[step].max(first)]
     }
 
     /// The step of the fixing that has this many before it, or else the last step.
@@ -216,7 +226,7 @@ impl Schedule {
     }
 
     pub fn bytes(&self) -> u64 {
-        let runs: usize = self.choices.iter().map(|choice| choice.runs.capacity()).sum();
+        let runs: usize = self.nominations.iter().map(|choice| choice.runs.capacity()).sum();
         (300 * self.times.len() + 64 * self.fixings.len() + 32 * runs + 64 * self.legs.len() + 8 * self.grid.knots())
             as u64
     }
@@ -247,18 +257,34 @@ fn price_weights<'a>(terms: &'a ResolvedTerms, nomination: &'a Nomination) -> im
         .chain([nomination.spot_weight])
 }
 
+/// The sum, over the periods, of the largest net volume that the holder can reach in each.
+fn most_volume(limits: &[Limit], nominations: &[ScheduledNomination], unit: f64) -> f64 {
+    let mut sum = 0.0;
+    let mut base = 0.0;
+    let mut largest = 0.0;
+    for (limit, nomination) in limits.iter().zip(nominations) {
+        base += nomination.base;
+        largest = [limit.low, limit.high].iter().map(|volume| (base + volume * unit).abs()).fold(largest, f64::max);
+        if limit.resets {
+            sum += std::mem::take(&mut largest);
+            base = 0.0;
+        }
+    }
+    sum
+}
+
 fn largest_weight(terms: &ResolvedTerms, nomination: &Nomination) -> f64 {
     price_weights(terms, nomination).map(f64::abs).fold(0.0, f64::max)
 }
 
 /// The nominations' limits, with one for each step between them too.
-fn on_steps(nominations: Vec<Limit>, choices: &[ScheduledNomination], steps: usize) -> Vec<Limit> {
+fn on_steps(nominations: Vec<Limit>, scheduled: &[ScheduledNomination], steps: usize) -> Vec<Limit> {
     let mut limits = Vec::<Limit>::with_capacity(steps);
     let wait = |limits: &mut Vec<Limit>, step: usize| {
         let (low, high) = limits.last().filter(|last| !last.resets).map_or((0.0, 0.0), |last| (last.low, last.high));
         limits.resize(step, Limit { low, high, ..Limit::default() });
     };
-    for (limit, choice) in nominations.into_iter().zip(choices) {
+    for (limit, choice) in nominations.into_iter().zip(scheduled) {
         wait(&mut limits, choice.step);
         limits.push(limit);
     }
@@ -271,21 +297,24 @@ impl Builder<'_> {
         self.times.partition_point(|&other| other < time)
     }
 
-    /// The fixings after today and up to the last step, and the number of running totals.
+    /// The fixings after today and up to the last step, and the number of running sums.
     fn fixings(&mut self) -> (Vec<Fixing>, usize) {
-        let (mut fixings, mut totals, last) = (Vec::new(), 0, self.times[self.times.len() - 1]);
+        let mut fixings = Vec::new();
+        let mut running_sums = 0;
+        let last = self.times[self.times.len() - 1];
         for series in &self.terms.fixing_series {
-            self.starts.push(totals);
-            totals += 1;
+            self.starts.push(running_sums);
+            running_sums += 1;
             for &time in series.times.iter().filter(|&&time| time > 0.0 && time <= last) {
-                let (step, mut quote) = (self.step(time), self.quote(0.0));
+                let step = self.step(time);
+                let mut quote = self.quote(0.0);
                 self.add(&mut quote, step, series, &[time], 1.0);
-                fixings.push(Fixing { step, total: totals, quote });
-                totals += 1;
+                fixings.push(Fixing { step, sum: running_sums, quote });
+                running_sums += 1;
             }
         }
         fixings.sort_by_key(|fixing| fixing.step);
-        (fixings, totals)
+        (fixings, running_sums)
     }
 
     fn quote(&self, spot_weight: f64) -> Quote {
@@ -314,7 +343,8 @@ impl Builder<'_> {
     }
 
     fn choice(&mut self, nomination: &Nomination, base: f64, unit: f64) -> ScheduledNomination {
-        let (terms, step) = (self.terms, self.step(nomination.time));
+        let terms = self.terms;
+        let step = self.step(nomination.time);
         // Each share's fixings in three parts: today's, those before the step, and the rest.
         let parts = nomination.averages.iter().map(|average| {
             let series = &terms.fixing_series[average.series];

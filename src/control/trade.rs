@@ -14,11 +14,21 @@ use crate::runtime::Job;
 /// Beyond this deviation of the log price, the mean comes from paths too rare for any engine to see.
 const MAX_DEVIATION: f64 = 3.0;
 
+/// How finely a trade is resolved, beside what the model and the terms first ask for.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Fineness {
+    /// How many more times the steps are halved. Only steps that stand for continuous time can be.
+    pub time: i32,
+    /// How many times the spacing of a thinned volume grid is halved.
+    pub volume: i32,
+}
+
 /// Nothing large has been allocated for it yet.
 pub struct Trade<'a> {
     pub model: &'a Model,
     pub schedule: Schedule,
     pub shape: Shape,
+    pub fineness: Fineness,
     contract: &'a dyn Terms,
     stepping: Stepping,
     predictors: usize,
@@ -28,41 +38,42 @@ pub struct Trade<'a> {
 impl<'a> Trade<'a> {
     pub fn new(model: &'a Model, contract: &'a dyn Terms, predictors: usize, memory_limit: u64) -> Result<Self> {
         model.check()?;
-        Self::on_steps(model, contract, None, predictors, memory_limit)
+        Self::resolve(model, contract, Fineness::default(), predictors, memory_limit)
     }
 
-    fn on_steps(
+    pub fn with_fineness(&self, fineness: Fineness) -> Result<Self> {
+        Self::resolve(self.model, self.contract, fineness, self.predictors, self.memory_limit)
+    }
+
+    fn resolve(
         model: &'a Model,
         contract: &'a dyn Terms,
-        stepping: Option<Stepping>,
+        fineness: Fineness,
         predictors: usize,
         memory_limit: u64,
     ) -> Result<Self> {
         let terms = contract.resolve(model.assets())?;
-        let stepping = stepping.unwrap_or_else(|| model.stepping(terms.assets()));
-        let schedule = Schedule::new(terms, stepping, memory_limit)?;
+        let mut stepping = model.stepping(terms.assets());
+        if let Stepping::Continuous { halvings, .. } = &mut stepping {
+            *halvings = halvings.saturating_add_signed(fineness.time);
+        }
+        let schedule = Schedule::new(terms, stepping, 2f64.powi(fineness.volume), memory_limit)?;
         let mut shape = model.shape(schedule.assets, schedule.steps(), predictors)?;
         shape.bytes += (size_of::<ForwardLoadings>() * schedule.legs.len()) as u64;
-        Ok(Self { model, shape, schedule, contract, stepping, predictors, memory_limit })
+        Ok(Self { model, shape, schedule, fineness, contract, stepping, predictors, memory_limit })
     }
 
-    /// The trade with its steps halved this many times more, or fewer. None unless they stand for continuous time.
-    pub fn with_halvings(&self, more: i32) -> Option<Result<Self>> {
-        let Stepping::Continuous { resolution, halvings } = self.stepping else { return None };
-        let stepping = Stepping::Continuous { resolution, halvings: halvings.checked_add_signed(more)? };
-        Some(Self::on_steps(self.model, self.contract, Some(stepping), self.predictors, self.memory_limit))
-    }
-
-    pub fn stands_for_continuous_time(&self) -> bool {
-        matches!(self.stepping, Stepping::Continuous { .. })
-    }
-
-    /// See [`Resolution::bias_left`](crate::contract::Resolution).
-    pub fn bias_left(&self) -> Estimate {
+    /// The steps' bias, over the change that their last halving made. None unless they stand for continuous time.
+    pub fn bias_left(&self) -> Option<Estimate> {
         match self.stepping {
-            Stepping::Continuous { resolution, .. } => resolution.bias_left,
-            _ => Estimate::exact(0.0),
+            Stepping::Continuous { resolution, .. } => Some(resolution.bias_left),
+            _ => None,
         }
+    }
+
+    /// See [`Payoffs::unit`].
+    pub fn unit(&self) -> f64 {
+        self.model.spot(0, &Bump::default()) * self.schedule.unit.abs()
     }
 
     /// How many of this many nearby problems may have a process of their own: those of vega and of theta, and with
@@ -103,7 +114,8 @@ impl<'a> Trade<'a> {
     }
 
     fn dynamics(&self, bump: &Bump, job: Job) -> Result<Dynamics> {
-        let (schedule, checkpoint) = (&self.schedule, &|| job.advance(0.0));
+        let schedule = &self.schedule;
+        let checkpoint = &|| job.advance(0.0);
         let times = schedule.rewound_times(bump.rewind);
         let process = self.model.process(&Grid {
             times: &times,

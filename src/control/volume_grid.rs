@@ -27,7 +27,7 @@ pub struct GridSlice {
     /// Whether they lack some of the next step's [`Self::vertices`].
     pub thinned: bool,
     /// How many of the [`Self::carried`] volumes, from the first, leave something to be valued.
-    pub values: usize,
+    pub value_count: usize,
 }
 
 impl std::ops::Deref for GridSlice {
@@ -49,7 +49,7 @@ impl GridSlice {
     /// The place among the carried volumes that a knot leads to, unless that volume is worthless.
     #[inline(always)]
     pub fn value_of(&self, knot: usize) -> Option<usize> {
-        Some(if self.resets { 0 } else { knot }).filter(|&value| value < self.values)
+        Some(if self.resets { 0 } else { knot }).filter(|&value| value < self.value_count)
     }
 
     /// The volumes before the choice at which the value can have a kink, in order.
@@ -71,12 +71,14 @@ pub struct VolumeGrid {
     /// The most knots of a step, and the most values.
     pub most_knots: usize,
     pub most_values: usize,
+    fineness: f64,
 }
 
 impl VolumeGrid {
     /// `fineness` multiplies the budget of knots.
     pub fn new(limits: Vec<Limit>, fineness: f64, memory_limit: u64) -> Result<Self> {
-        let (mut slices, mut bytes) = (Vec::<GridSlice>::with_capacity(limits.len()), 0);
+        let mut slices = Vec::<GridSlice>::with_capacity(limits.len());
+        let mut bytes = 0;
         for period in limits.split_inclusive(|limit| limit.resets).rev() {
             let (budget, spacing) = grid(period, fineness);
             for limit in period.iter().rev() {
@@ -103,14 +105,15 @@ impl VolumeGrid {
             let whole = slice.width == 0.0 || slice.width == 1.0 && *slice.knots == [0.0, 1.0];
             whole
                 && slice.penalties.is_empty()
-                && slice.values <= 1
+                && slice.value_count <= 1
                 && (slice.width == 0.0 || slice.value_of(1).is_none())
         };
         Ok(Self {
             optional,
             stopping: optional && slices.iter().all(one_right),
             most_knots: slices.iter().map(|slice| slice.knots.len()).max().unwrap_or(1),
-            most_values: slices.iter().map(|slice| slice.values).max().unwrap_or(0),
+            most_values: slices.iter().map(|slice| slice.value_count).max().unwrap_or(0),
+            fineness,
             slices,
         })
     }
@@ -118,7 +121,7 @@ impl VolumeGrid {
     /// The volume grid on a finer grid, unless this one has every vertex.
     pub fn refined(&self, fineness: f64) -> Result<Option<Self>> {
         let limits = || self.slices.iter().map(|slice| slice.limit.clone()).collect();
-        self.is_thinned().then(|| Self::new(limits(), fineness, u64::MAX)).transpose()
+        self.is_thinned().then(|| Self::new(limits(), self.fineness * fineness, u64::MAX)).transpose()
     }
 
     /// Whether it pays to follow a path on the knots near its own volume alone.
@@ -168,12 +171,12 @@ fn slice(limit: &Limit, next: Option<&GridSlice>, budget: usize, spacing: f64) -
         next.map(|next| &next.knots).filter(|later| later[..] == knots).map_or_else(|| knots.into(), Arc::clone);
 
     let carried = if resets { 1 } else { knots.len() };
-    let values = match next {
-        Some(next) if next.is_live() || next.values > 0 => {
+    let value_count = match next {
+        Some(next) if next.is_live() || next.value_count > 0 => {
             let spent = next.penalties.is_empty() && next.value_of(next.knots.len() - 1).is_none();
             carried - usize::from(spent && !resets && carried > 1 && next.high <= high + SAME)
         }
         _ => 0,
     };
-    GridSlice { limit: limit.clone(), knots, thinned, values }
+    GridSlice { limit: limit.clone(), knots, thinned, value_count }
 }

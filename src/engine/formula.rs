@@ -1,88 +1,102 @@
 //! A trade needs no recursion if it leaves no choice, or is a plain European option that the model has a formula for.
 
-use super::interface::{Bend, Fitted, Solution};
+use std::ops::Range;
+
+use super::interface::{BendWidths, ContinuationEstimate, Solution, StartValue};
 use crate::control::ControlProblem;
 use crate::error::Result;
-use crate::numerics::simd::Row;
-use crate::numerics::statistics::Estimate;
+use crate::numerics::statistics::{Estimate, Moments};
 use crate::runtime::Job;
-use crate::simulation::{Contrast, ErrorTarget, ExercisePath, PathBlock, Policy};
+use crate::simulation::{Contrast, ErrorTarget, Evaluator, Policy};
 
-/// The formula must be this much better than the error target, so that its differences give Greeks.
-const MARGIN: f64 = 1e-4;
+/// The formula's error must be within this share of the target, so that its differences give Greeks.
+const PRECISION: f64 = 1e-4;
+
+/// See [`BendWidths::bump`]. There is no noise to step over, and a density can have a peak far narrower than its deviation.
+const BUMP: f64 = 0.01;
 
 struct Formula {
     value: Estimate,
-    deviation: f64,
+    starts: Vec<f64>,
+    design_points: Option<usize>,
 }
 
-/// The weight on the price over its forward, and the rest of the payoff.
-fn legs(problem: &ControlProblem) -> Option<(f64, f64)> {
-    let (last, nomination) = (
-        problem.steps(),
-        problem.nominations[problem.steps()].as_ref().filter(|_| problem.plain && problem.schedule.grid.stopping)?,
-    );
-    let plain = problem.exercise_steps().next() == Some(last)
-        && (nomination.from == nomination.to || nomination.sum_weight == 0.0);
-    plain.then_some((nomination.price_weight * problem.forwards[last], nomination.constant))
+/// The positive part of `weight·spot_over_forward + rest`, paid at the last step.
+#[derive(Clone, Copy)]
+struct EuropeanPayoff {
+    weight: f64,
+    rest: f64,
 }
 
-/// The value of a payoff that keeps its sign: a forward, or nothing, under every model.
-fn certain((weight, rest): (f64, f64)) -> Estimate {
-    Estimate::exact((weight + rest).max(0.0))
+impl EuropeanPayoff {
+    fn of(problem: &ControlProblem) -> Option<Self> {
+        let last = problem.steps();
+        let nomination = problem.nominations[last].as_ref()?;
+        let has_one_right = problem.plain_option && problem.schedule.grid.stopping;
+        let has_average = nomination.from < nomination.to && nomination.sum_weight != 0.0;
+        (has_one_right && !has_average && problem.exercise_steps().next() == Some(last))
+            .then_some(Self { weight: nomination.price_weight * problem.forwards[last], rest: nomination.constant })
+    }
+
+    /// The value if it keeps its sign: a forward, or nothing, under every model.
+    fn on_forward(self) -> Estimate {
+        Estimate::exact((self.weight + self.rest).max(0.0))
+    }
 }
 
 fn value(problem: &ControlProblem) -> Option<Estimate> {
-    if problem.schedule.slice(0).values == 0 {
+    if problem.schedule.slice(0).value_count == 0 {
         return Some(Estimate::exact(0.0));
     }
-    let (weight, rest) = legs(problem)?;
-    if weight * rest >= 0.0 { Some(certain((weight, rest))) } else { problem.process.european(weight, rest) }
+    let payoff @ EuropeanPayoff { weight, rest } = EuropeanPayoff::of(problem)?;
+    if weight * rest >= 0.0 { Some(payoff.on_forward()) } else { problem.process.european(weight, rest) }
 }
 
 /// The solution, for every engine, of a problem in which nothing after today turns on the market.
-pub fn without_choices(problem: &ControlProblem) -> Option<Solution<'static>> {
-    let solution = (problem.schedule.slice(0).values == 0).then(|| solve(problem, ErrorTarget::ANY))??;
-    Some(Solution { design_points: None, ..solution })
+pub fn without_choices(problem: &ControlProblem) -> Option<Box<dyn Solution>> {
+    let formula = || Formula { value: Estimate::exact(0.0), starts: problem.starts(&[0.0]), design_points: None };
+    (problem.schedule.slice(0).value_count == 0).then(|| Box::new(formula()) as _)
 }
 
-pub fn solve(problem: &ControlProblem, target: ErrorTarget) -> Option<Solution<'static>> {
-    let value = value(problem).filter(|value| value.error <= MARGIN * target.of(value.mean))?;
-    let fitted = Box::new(Formula { value, deviation: problem.process.peak_variance().sqrt() });
-    Some(Solution {
-        holds: problem.starts(&[value.mean]).into_iter().map(|start| (start, value)).collect(),
-        policy_error: Some(0.0),
-        in_sample: None,
-        design_points: Some(0),
-        shortfall: 0.0,
-        fitted,
-    })
+pub fn solve(problem: &ControlProblem, target: ErrorTarget) -> Option<Box<dyn Solution>> {
+    let value = value(problem).filter(|value| value.error <= PRECISION * target.of(value.mean))?;
+    Some(Box::new(Formula { value, starts: problem.starts(&[value.mean]), design_points: Some(0) }))
 }
 
 impl Policy for Formula {
-    fn exercise_path(&self, problem: &ControlProblem, block: &PathBlock, start: f64) -> ExercisePath {
-        ExercisePath::follow(problem, block, start, |_, _| ())
-    }
-
-    fn upper_starts(&self, problem: &ControlProblem) -> Vec<f64> {
-        problem.starts(&[self.value.mean])[..1].to_vec()
-    }
-
-    fn follow(&self, _: &ControlProblem, _: &PathBlock, _: f64, samples: &mut [Row], _: Job) -> Result<()> {
-        samples.copy_from_slice(&[-1.0, 1.0].map(|side| Row::splat(self.value.mean + side * self.value.error)));
-        Ok(())
+    fn evaluator(&self) -> Evaluator<'_> {
+        Box::new(|_, _| ())
     }
 }
 
-impl Fitted for Formula {
-    fn rule(&self) -> &dyn Policy {
+impl Solution for Formula {
+    fn estimate(&self) -> ContinuationEstimate {
+        ContinuationEstimate {
+            starts: self.starts.iter().map(|&volume| StartValue { volume, continuation: self.value }).collect(),
+            policy_error: Some(0.0),
+            quadrature_error: 0.0,
+            in_sample: None,
+            design_points: self.design_points,
+        }
+    }
+
+    fn policy(&self) -> &dyn Policy {
         self
+    }
+
+    fn upper_starts(&self, _: &ControlProblem) -> Vec<f64> {
+        self.starts[..1].to_vec()
+    }
+
+    fn sample_bounds(&self, _: &ControlProblem, _: f64, _: u64, _: Range<usize>, job: Job) -> Result<Vec<Moments>> {
+        job.advance(1.0)?;
+        Ok([-1.0, 1.0].map(|side| Moments::of(&[self.value.mean + side * self.value.error; 2])).to_vec())
     }
 
     fn compare(&self, problems: &[&ControlProblem], _: f64, contrasts: &[Contrast], job: Job) -> Result<Vec<Estimate>> {
         let values = job.map(problems.len(), |index| {
             // A bump can only just turn the sign of a leg, which leaves the option as good as certain.
-            let value = value(problems[index]).or(legs(problems[index]).map(certain));
+            let value = value(problems[index]).or(EuropeanPayoff::of(problems[index]).map(EuropeanPayoff::on_forward));
             Ok(value.expect("a nearby problem has the same terms").scaled(problems[index].unit))
         })?;
         let means: Vec<f64> = values.iter().map(|value| value.mean).collect();
@@ -93,8 +107,8 @@ impl Fitted for Formula {
         Ok(contrasts.iter().map(estimate).collect())
     }
 
-    /// There is no noise to step over, and a density can have a peak far narrower than its deviation.
-    fn bend(&self) -> Option<Bend> {
-        Some(Bend { spot: self.deviation, shock: self.deviation, step: 0.01 })
+    fn bend_widths(&self, problem: &ControlProblem) -> Option<BendWidths> {
+        let deviation = problem.process.peak_variance().sqrt();
+        Some(BendWidths { spot: deviation, shock: deviation, bump: BUMP })
     }
 }

@@ -1,4 +1,4 @@
-//! The pricing methods. Each turns a [`ControlProblem`] into the value of holding on, and a rule for the choices.
+//! The pricing methods. Each [`Engine`] fits a policy to a control problem, and estimates its value.
 
 pub mod binomial_chain;
 mod features;
@@ -6,5 +6,10 @@ pub mod formula;
 pub mod gpr_ghq;
 mod interface;
 pub mod longstaff_schwartz;
+mod sources;
 
-pub use interface::{Bend, Engine, Fitted, Request, Solution};
+pub use interface::{
+    BendWidths, ContinuationEstimate, Engine, MAX_PATHS, Request, SampleGrowth, Sizing, Solution, StartValue,
+    UNSEEN_PATH,
+};
+pub use sources::{ErrorSource, Refinements, Residuals};

@@ -3,9 +3,9 @@
 use std::ffi::c_char;
 
 /// The release of this header, as major * 1000000 + minor * 1000 + patch.
-pub const MAVOPT_VERSION_NUMBER: u32 = 2000;
+pub const MAVOPT_VERSION_NUMBER: u32 = 3000;
 
-/// The release of the library, such as "0.2.0". The text is static.
+/// The release of the library, such as "0.3.0". The text is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn mavopt_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

@@ -37,7 +37,8 @@ impl Model {
     /// Sets the correlation of two factors' Brownian motions. The default is 0.
     pub fn set_correlation(&mut self, factor: u32, other: u32, correlation: f64) -> Result<()> {
         let factors = self.commodity_factors("correlations between factors")?;
-        let (factor, other) = (factor_number(factors, "factor", factor)?, factor_number(factors, "other", other)?);
+        let factor = factor_number(factors, "factor", factor)?;
+        let other = factor_number(factors, "other", other)?;
         check("correlation", correlation, -1.0..=1.0)?;
         if factor == other && correlation != 1.0 {
             let correlation = Short(correlation);

@@ -60,9 +60,10 @@ impl Factors {
 
     /// The covariance at `end` of what two factors gain from `start` on.
     pub fn covariance(&self, [one, other]: [usize; 2], start: f64, end: f64, bump: &Bump) -> f64 {
-        let (first, second) = (&self.list[one], &self.list[other]);
-        let (rate, shifts) =
-            (first.mean_reversion + second.mean_reversion, [one, other].map(|factor| bump.volatility_of(factor)));
+        let first = &self.list[one];
+        let second = &self.list[other];
+        let rate = first.mean_reversion + second.mean_reversion;
+        let shifts = [one, other].map(|factor| bump.volatility_of(factor));
         let pieces = first.volatility.pieces(start, end).flat_map(|(from, to, volatility)| {
             second.volatility.pieces(from, to).map(move |(from, to, paired)| {
                 (volatility + shifts[0])

@@ -94,7 +94,8 @@ impl HestonProcess {
         let long_run_variance = grid.shifted_variance(parameters.long_run_variance);
         let rate = parameters.mean_reversion;
         let step = |(start, end): (f64, f64)| {
-            let (length, memory) = (end - start, decayed_time(rate, end - start));
+            let length = end - start;
+            let memory = decayed_time(rate, end - start);
             let excess = (variance - long_run_variance) * libm::exp(-rate * (start - grid.times[0]));
             let variance = (long_run_variance * length + excess * memory).max(0.0);
             Step { length, decay: libm::exp(-rate * length), memory, variance }
@@ -102,7 +103,8 @@ impl HestonProcess {
         let life = step((grid.times[0], grid.times[grid.times.len() - 1]));
         let volatility_ratio = |&time: &f64| {
             let rest = step((time, grid.times[grid.times.len() - 1]));
-            let (floor, mean) = (long_run_variance * (rest.length - rest.memory).max(0.0), rest.variance + 1e-200);
+            let floor = long_run_variance * (rest.length - rest.memory).max(0.0);
+            let mean = rest.variance + 1e-200;
             (0.02 + floor / mean, rest.memory / mean)
         };
         Self {
@@ -145,9 +147,11 @@ impl HestonProcess {
     fn advance(&self, step: &Step, outlook: &Outlook, first: Row, second: Row) -> [Row; 2] {
         let correlation = self.parameters.correlation;
         let apart = (1.0 - correlation * correlation).sqrt();
-        let (shock, own) = (first * correlation + second * apart, first * apart - second * correlation);
+        let shock = first * correlation + second * apart;
+        let own = first * apart - second * correlation;
         let surprise = outlook.square.surprise(&shock);
-        let (change, hindsight) = (outlook.spread * surprise, step.hindsight());
+        let change = outlook.spread * surprise;
+        let hindsight = step.hindsight();
         let log_spot = lanes!(|l| {
             let deviation = apart * larger(outlook.integral[l] + hindsight * change[l], 0.0).sqrt();
             outlook.constant[l] + outlook.loading[l] * surprise[l] + deviation * (own[l] - 0.5 * deviation)
@@ -161,7 +165,8 @@ impl Process for HestonProcess {
         paths.state_mut(0)[1] = Row::splat((self.parameters.variance + self.offset).sqrt());
         vectorised!(|simd| {
             for (index, step) in self.steps[..paths.steps()].iter().enumerate() {
-                let (outlook, shocks) = (self.outlook(simd, step, paths.state(index)), paths.shocks_after(index));
+                let outlook = self.outlook(simd, step, paths.state(index));
+                let shocks = paths.shocks_after(index);
                 let next = self.advance(step, &outlook, shocks[0], shocks[1]);
                 paths.state_mut(index + 1).copy_from_slice(&next);
             }

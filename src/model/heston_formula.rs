@@ -18,15 +18,18 @@ pub fn option(parameters: &Heston, life: f64, variance: f64, weight: f64, rest: 
     if variance == 0.0 {
         return Estimate::exact((weight + rest).max(0.0));
     }
-    let (moneyness, deviation) = (libm::log(-weight / rest), variance.sqrt());
+    let moneyness = libm::log(-weight / rest);
+    let deviation = variance.sqrt();
     let normal = |shift: f64| 0.5 * libm::erfc(-weight.signum() * (moneyness / deviation + shift) * FRAC_1_SQRT_2);
     let black = weight * normal(0.5 * deviation) + rest * normal(-0.5 * deviation);
 
-    let (mut sum, mut left) = (0.0, 0.0);
+    let mut sum = 0.0;
+    let mut left = 0.0;
     for point in 0..MAX_POINTS {
         let frequency = (point as f64 + 0.5) * SPACING;
         let square = frequency * frequency + 0.25;
-        let (heston, control) = (log_transform(parameters, life, frequency).exp(), libm::exp(-0.5 * variance * square));
+        let heston = log_transform(parameters, life, frequency).exp();
+        let control = libm::exp(-0.5 * variance * square);
         sum += ((-heston + control) * Complex::new(0.0, frequency * moneyness).exp()).re * SPACING / square;
         // Both transforms fall, so this bounds the rest of the integral.
         left = (heston.modulus() + control) / frequency;
@@ -41,10 +44,12 @@ pub fn option(parameters: &Heston, life: f64, variance: f64, weight: f64, rest: 
 /// `ln E[X^(½ + i·frequency)]`, in a form that has no branch cut to cross and no division by the vol of vol.
 fn log_transform(parameters: &Heston, life: f64, frequency: f64) -> Complex<f64> {
     let Heston { variance, mean_reversion, long_run_variance, vol_of_vol, correlation } = *parameters;
-    let (square, wildness) = (frequency * frequency + 0.25, vol_of_vol * vol_of_vol + 1e-100);
+    let square = frequency * frequency + 0.25;
+    let wildness = vol_of_vol * vol_of_vol + 1e-100;
     let pull = mean_reversion - Complex::new(0.5, frequency) * (correlation * vol_of_vol);
     let rate = (pull * pull + wildness * square).sqrt();
-    let (limit, x) = (-square / (pull + rate), rate * life);
+    let limit = -square / (pull + rate);
+    let x = rate * life;
     let memory = life * if x.modulus() < 1e-4 { 1.0 - x * (0.5 - x / 6.0) } else { (1.0 - (-x).exp()) / x };
     let y = 0.5 * wildness * limit * memory;
     let log_over_y = if y.modulus() < 1e-4 { 1.0 - y * (0.5 - y / 3.0) } else { (1.0 + y).ln() / y };

@@ -28,7 +28,7 @@ pub fn shape(factors: &Factors, assets: u32, steps: usize) -> Shape {
         drivers: count,
         state: count,
         price_factors: count,
-        bytes: (curves + (steps + 1) * (160 + 16 * count * (count + 1))) as u64,
+        bytes: (curves + (steps + 1) * (200 + 24 * count * (count + 1))) as u64,
     }
 }
 
@@ -40,6 +40,9 @@ struct Step {
     decays: Vec<f64>,
     /// For each number of the state in turn, the weights of the shocks.
     roots: Vec<f64>,
+    /// The same for standard normal points that stand for the whole state after the step, and the log spot's mean there.
+    spread: Vec<f64>,
+    mean: f64,
     /// The least variance that a factor gains.
     least_variance: f64,
 }
@@ -55,9 +58,10 @@ pub struct Lognormal {
 
 impl Lognormal {
     pub fn new(all: &Factors, grid: &Grid) -> Result<Self> {
-        let (used, still) = (all.in_use(grid.assets), Factor::new(0, 0.0, 0.0)?);
-        let (count, factors) =
-            (used.len(), used.iter().map(|index| index.map_or(&still, |index| &all.list[index]).clone()));
+        let used = all.in_use(grid.assets);
+        let still = Factor::new(0, 0.0, 0.0)?;
+        let count = used.len();
+        let factors = used.iter().map(|index| index.map_or(&still, |index| &all.list[index]).clone());
         let mut process = Self {
             factors: factors.collect(),
             times: grid.times.to_vec(),
@@ -80,23 +84,32 @@ impl Lognormal {
             process.peak_variance = variances.fold(process.peak_variance, f64::max);
             let least_variance =
                 (0..count).filter(|&i| used[i].is_some()).map(|i| added[(i, i)]).fold(f64::INFINITY, f64::min);
-            process.steps.push(process.step(index, decays, &root(&added), least_variance));
+            process.steps.push(process.step(index, decays, &added, least_variance));
         }
         Ok(process)
     }
 
-    fn step(&self, index: usize, decays: Vec<f64>, root: &DMatrix<f64>, least_variance: f64) -> Step {
-        let (count, next) = (self.factors.len(), self.reaches(0, index + 1, self.times[index + 1]));
+    fn step(&self, index: usize, decays: Vec<f64>, added: &DMatrix<f64>, least_variance: f64) -> Step {
+        let count = self.factors.len();
+        let next = self.reaches(0, index + 1, self.times[index + 1]);
         let mut kept = next;
         kept.iter_mut().zip(&decays).for_each(|(weight, decay)| *weight *= decay);
         let ForwardLoadings { weights, offset } = self.in_state(index, kept);
-        let entry =
-            |i: usize, j: usize| if i == 0 { (0..count).map(|k| next[k] * root[(k, j)]).sum() } else { root[(i, j)] };
+        // From a root of the factors' covariance to one of the state's.
+        let of_state = |root: DMatrix<f64>| {
+            let entry = |i: usize, j: usize| {
+                if i == 0 { (0..count).map(|k| next[k] * root[(k, j)]).sum() } else { root[(i, j)] }
+            };
+            (0..count * count).map(|place| entry(place / count, place % count)).collect()
+        };
+        let mean = -0.5 * self.variance(index + 1, &next);
         Step {
             lead: weights[..count].to_vec(),
-            drift: offset - 0.5 * self.variance(index + 1, &next),
+            drift: offset + mean,
             decays,
-            roots: (0..count * count).map(|place| entry(place / count, place % count)).collect(),
+            roots: of_state(root(added)),
+            spread: of_state(root(&self.covariances[index + 1])),
+            mean,
             least_variance,
         }
     }
@@ -181,6 +194,19 @@ impl Process for Lognormal {
         });
     }
 
+    fn spread(&self, points: &[Row], paths: &mut Paths) -> bool {
+        vectorised!(|simd| {
+            for (index, step) in self.steps[..paths.steps()].iter().enumerate() {
+                let state = paths.state_mut(index + 1);
+                for (row, weights) in state.iter_mut().zip(step.spread.chunks(self.factors.len())) {
+                    *row = Row::combination(simd, weights, points);
+                }
+                state[0] = state[0] + step.mean;
+            }
+        });
+        true
+    }
+
     fn forward_loadings(&self, asset: usize, step: usize, delivery: f64) -> ForwardLoadings {
         let reaches = self.reaches(asset, step, delivery);
         let forward_loadings = self.in_state(step, reaches);
@@ -188,7 +214,9 @@ impl Process for Lognormal {
     }
 
     fn pull_back(&self, index: usize, slopes: &mut [f64; MAX_STATE]) -> Shocks {
-        let (step, count, later) = (&self.steps[index], self.factors.len(), *slopes);
+        let step = &self.steps[index];
+        let count = self.factors.len();
+        let later = *slopes;
         for i in 0..count {
             slopes[i] = later[0] * step.lead[i] + if i > 0 { later[i] * step.decays[i] } else { 0.0 };
         }
@@ -201,7 +229,8 @@ impl Process for Lognormal {
 
     fn log_decay(&self, index: usize) -> f64 {
         // Each of asset 0's factors counts by its share of the log spot's variance.
-        let (start, end) = (self.times[index], self.times[index + 1]);
+        let start = self.times[index];
+        let end = self.times[index + 1];
         let own = self.factors.iter().enumerate().filter(|(_, factor)| factor.asset == 0);
         let (sum, weights) = own.fold((0.0, 0.0), |(sum, weights), (i, factor)| {
             let weight = self.covariances[index + 1][(i, i)] + 1e-100;

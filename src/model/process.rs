@@ -108,6 +108,12 @@ pub trait Process: Send + Sync {
     /// The states that would have followed `step` under each set of shocks.
     fn branch(&self, paths: &Paths, step: usize, shocks: &[Shocks], successors: &mut [State]);
 
+    /// Writes the state at every step as a function of the same standard normal points, one for each of its numbers. It does
+    /// nothing, and says so, unless the state's law is normal.
+    fn spread(&self, _points: &[Row], _paths: &mut Paths) -> bool {
+        false
+    }
+
     /// How an asset's forward for some delivery time depends on the state at a step.
     fn forward_loadings(&self, _asset: usize, _step: usize, _delivery: f64) -> ForwardLoadings {
         ForwardLoadings::SPOT

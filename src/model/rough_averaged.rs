@@ -70,7 +70,8 @@ struct AdmissibleRange<'a> {
 
 impl<'a> AdmissibleRange<'a> {
     fn new(hurst: f64, times: &'a [f64], step: usize) -> Self {
-        let (power, length) = (hurst + 0.5, times[step + 1] - times[step]);
+        let power = hurst + 0.5;
+        let length = times[step + 1] - times[step];
         let mut reach =
             Self { times, step, power, integrals: Vec::new(), scale: (2.0 * hurst / length).sqrt() / power };
         reach.integrals = times[step + 1..].iter().map(|&time| reach.rise(time, power + 1.0) / (power + 1.0)).collect();
@@ -79,7 +80,8 @@ impl<'a> AdmissibleRange<'a> {
 
     /// `(time − start)^power − (time − end)^power`, without cancellation over a short step.
     fn rise(&self, time: f64, power: f64) -> f64 {
-        let (start, end) = (self.times[self.step], self.times[self.step + 1]);
+        let start = self.times[self.step];
+        let end = self.times[self.step + 1];
         -libm::pow(time - start, power) * libm::expm1(power * libm::log1p(-(end - start) / (time - start)))
     }
 
@@ -89,7 +91,8 @@ impl<'a> AdmissibleRange<'a> {
 
     /// Over the period between two later times of the grid.
     fn over(&self, from: usize, to: usize) -> f64 {
-        let (start, end) = (self.times[from], self.times[to]);
+        let start = self.times[from];
+        let end = self.times[to];
         // The difference would cancel over a period so short.
         if end - start < 1e-6 * (end - self.times[self.step]) {
             return self.scale * self.rise(0.5 * (start + end), self.power);
@@ -101,7 +104,8 @@ impl<'a> AdmissibleRange<'a> {
 impl Averaged {
     pub fn new(parameters: RoughBergomi, forward_variance: &StepCurve, grid: &Grid) -> Result<Self> {
         let RoughBergomi { hurst, vol_of_vol, correlation, .. } = parameters;
-        let (count, variances) = (grid.times.len() - 1, mean_variances(forward_variance, grid));
+        let count = grid.times.len() - 1;
+        let variances = mean_variances(forward_variance, grid);
         let mut loadings: Vec<_> = horizons(grid.predictors).map(|_| vec![0.0; count * (count + 1) / 2]).collect();
         let mut steps = Vec::with_capacity(count);
         for (index, (start, end)) in grid.periods().enumerate() {
@@ -109,13 +113,15 @@ impl Averaged {
             let reach = AdmissibleRange::new(hurst, grid.times, index);
             for (weights, horizon) in loadings.iter_mut().zip(horizons(grid.predictors)) {
                 for later in index + 1..count {
-                    let (from, to) = ((later + horizon.start()).min(count - 1), (later + horizon.end() + 1).min(count));
+                    let from = (later + horizon.start()).min(count - 1);
+                    let to = (later + horizon.end() + 1).min(count);
                     weights[later * (later - 1) / 2 + index] = vol_of_vol * reach.over(from, to);
                 }
             }
             let known: f64 = loadings[0][index * index.saturating_sub(1) / 2..][..index].iter().map(|w| w * w).sum();
             // The mean over the step of Y's variance, t^2H.
-            let (age, power) = (end - grid.times[0], 2.0 * hurst + 1.0);
+            let age = end - grid.times[0];
+            let power = 2.0 * hurst + 1.0;
             let share = (end - start) / age;
             let whole = -libm::pow(age, 2.0 * hurst) * libm::expm1(power * libm::log1p(-share)) / (power * share);
             let unknown = (vol_of_vol * vol_of_vol * whole - known).max(0.0);
@@ -141,7 +147,8 @@ impl Outlook {
     #[inline(always)]
     fn new<S: Simd>(simd: S, step: &Step, state: &[Row]) -> Self {
         let deviation = lanes!(|l| exp(simd, 0.5 * state[1][l])) * step.deviation;
-        let (correlated, half) = (deviation * step.correlation, 0.5 * step.own);
+        let correlated = deviation * step.correlation;
+        let half = 0.5 * step.own;
         let linear = correlated - correlated * correlated * half;
         // At ½ the exponential would have no mean.
         let square = lanes!(|l| smaller(correlated[l] * half, 0.4));

@@ -14,7 +14,7 @@ use crate::numerics::statistics::{Estimate, ramp};
 /// Setting up the Euler scheme costs the cube of the number of steps, and a path their square.
 pub const MAX_STEPS: usize = 4096;
 
-pub const ACCURACY: Accuracy = Accuracy { price: 6e-3, slopes: 0.05, gamma: 0.1, near_zero: 10.0 };
+pub const ACCURACY: Accuracy = Accuracy { price: 0.02, slopes: 0.05, gamma: 0.1, near_zero: 10.0 };
 
 /// The model has no time scale of its own, so its error turns on steps per window and per life, not per year.
 /// It falls as the step to the power 3H + ½, or 1 if that is less.

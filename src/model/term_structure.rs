@@ -31,7 +31,9 @@ impl Asset {
 
 fn lifted(name: impl std::fmt::Display, price: f64, shift: f64) -> Result<f64> {
     if price + shift < *PRICES.start() {
-        let (price, floor, shift) = (Short(price), Short(0.0 - shift), Short(shift));
+        let price = Short(price);
+        let floor = Short(0.0 - shift);
+        let shift = Short(shift);
         fail!(InvalidArgument, "{name} is {price}; with a shift of {shift} it must be above {floor}");
     }
     Ok(price + shift)

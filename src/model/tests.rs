@@ -50,7 +50,7 @@ fn two_assets() -> Result<Model> {
 fn every_forward_of_every_asset_is_a_martingale_with_the_variance_of_its_factors() {
     let (process, blocks) = simulate(&two_assets().unwrap(), 20_000);
     let growth = |asset, step, time, paths: &Paths| {
-        process.forward_loadings(asset, step, time).growth(pulp::Scalar::new(), paths.state(step))
+        process.forward_loadings(asset, step, time).over_today(pulp::Scalar::new(), paths.state(step))
     };
     for (asset, step, time) in [(0, 2, 0.008), (0, 2, 0.025), (0, 5, 0.06), (1, 3, 0.02), (1, 4, 0.5)] {
         assert_mean(&blocks, 1.0, |paths| growth(asset, step, time, paths));
@@ -86,7 +86,8 @@ fn branching_on_a_paths_own_shocks_gives_its_own_next_state() {
     for model in every_model() {
         let (process, blocks) = simulate(&model, 1);
         for step in 0..5 {
-            let (shocks, mut successors) = (blocks[0].shocks_after(step), [[Row::ZERO; _]]);
+            let shocks = blocks[0].shocks_after(step);
+            let mut successors = [[Row::ZERO; _]];
             process.branch(
                 &blocks[0],
                 step,
@@ -108,7 +109,8 @@ fn branching_on_a_paths_own_shocks_gives_its_own_next_state() {
 fn the_volterra_process_has_the_covariances_of_its_formulas() {
     let (_, blocks) = simulate(&every_model()[1], 20_000);
     let RoughBergomi { hurst, vol_of_vol, correlation, .. } = ROUGH;
-    let (power, volterra) = (hurst + 0.5, |paths: &Paths, step: usize| paths.state(step)[1] / vol_of_vol);
+    let power = hurst + 0.5;
+    let volterra = |paths: &Paths, step: usize| paths.state(step)[1] / vol_of_vol;
     for (late, &time) in TIMES.iter().enumerate().skip(1) {
         assert_mean(&blocks, time.powf(2.0 * hurst), |paths| volterra(paths, late) * volterra(paths, late));
         for (early, &earlier) in TIMES[..late].iter().enumerate().skip(1) {

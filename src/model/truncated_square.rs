@@ -28,7 +28,8 @@ pub struct Square {
 /// The mean, the variance and the probability of 0.
 #[inline(always)]
 fn moments<S: Simd>(simd: S, centre: f64) -> (f64, f64, f64) {
-    let (size, square) = (centre.abs(), centre * centre);
+    let size = centre.abs();
+    let square = centre * centre;
     let (density, tail) = normal_density_and_tail(simd, size);
     // The moments over the smaller side of the cut. The larger side's come from them without cancellation.
     let second = (1.0 + square) * tail - size * density;
@@ -82,7 +83,8 @@ impl Square {
     #[inline(always)]
     pub fn log_mean_exponential<S: Simd>(&self, simd: S, loading: &Row) -> Row {
         lanes!(|l| {
-            let (centre, widening) = (self.centre[l], 1.0 / (1.0 - 2.0 * loading[l]).sqrt());
+            let centre = self.centre[l];
+            let widening = 1.0 / (1.0 - 2.0 * loading[l]).sqrt();
             let exponent = loading[l] * (centre * widening) * (centre * widening);
             let uncut = widening * normal_density_and_tail(simd, -centre * widening).1;
             let cut = if centre < UNTRUNCATED { self.atom[l] * exp(simd, -exponent) } else { 0.0 };
@@ -97,7 +99,8 @@ mod tests {
 
     #[test]
     fn the_law_has_the_dispersion_asked_for_and_the_moments_of_its_formulas() {
-        let (simd, dispersions) = (pulp::Scalar::new(), Row::from_fn(|l| 10f64.powf(-5.0 + 0.3 * l as f64)));
+        let simd = pulp::Scalar::new();
+        let dispersions = Row::from_fn(|l| 10f64.powf(-5.0 + 0.3 * l as f64));
         let square = Squares::new().with_dispersion(simd, &dispersions);
         let loading = Row::from_fn(|l| if l % 2 == 0 { -0.3 } else { 0.003 }) / square.deviation;
         // The exponential has a mean only for a loading below ½.
@@ -107,7 +110,8 @@ mod tests {
             let shocks = (-60_000..60_000).map(|i| 2e-4 * f64::from(i));
             shocks.fold(Row::ZERO, |sum, z| sum + term(square.surprise(&Row::splat(z))) * weight(z))
         };
-        let (first, second) = (mean(&|u| u) / square.mean, mean(&|u| u * u) / (square.mean * square.mean));
+        let first = mean(&|u| u) / square.mean;
+        let second = mean(&|u| u * u) / (square.mean * square.mean);
         let exponential = mean(&|u| Row((u * loading).map(f64::exp)));
         for (lane, log) in square.log_mean_exponential(simd, &loading).iter().enumerate() {
             assert!(first[lane].abs() < 1e-7 && (second[lane] / dispersions[lane] - 1.0).abs() < 1e-4, "{lane}");

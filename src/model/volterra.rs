@@ -16,11 +16,14 @@ pub struct Loadings {
 impl Loadings {
     pub fn new(hurst: f64, correlation: f64, times: &[f64], checkpoint: &dyn Fn() -> Result<()>) -> Result<Self> {
         let steps = times.len() - 1;
-        let (covariance, power) = (Covariance::new(hurst), hurst + 0.5);
-        let (mut spot, mut own) = (Upper::zeros(steps, steps), Upper::zeros(steps, steps));
+        let covariance = Covariance::new(hurst);
+        let power = hurst + 0.5;
+        let mut spot = Upper::zeros(steps, steps);
+        let mut own = Upper::zeros(steps, steps);
         for k in 0..steps {
             checkpoint()?;
-            let (start, end) = (times[k], times[k + 1]);
+            let start = times[k];
+            let end = times[k + 1];
             let scale = correlation * (2.0 * hurst / (end - start)).sqrt() / power;
             for (n, &time) in times[1..].iter().enumerate().skip(k) {
                 // (time − start)^power − (time − end)^power, without cancellation over a short step.
@@ -106,7 +109,8 @@ pub mod tests {
 
     /// The defining integral by the midpoint rule, in a variable that removes its singularity.
     pub fn by_quadrature(hurst: f64, time: f64, delay: f64) -> f64 {
-        let (power, points) = (hurst + 0.5, 200_000);
+        let power = hurst + 0.5;
+        let points = 200_000;
         let width = time.powf(power) / f64::from(points);
         let term = |i: i32| (((f64::from(i) + 0.5) * width).powf(1.0 / power) + delay).powf(hurst - 0.5);
         2.0 * hurst / power * width * (0..points).map(term).sum::<f64>()

@@ -25,7 +25,8 @@ impl<const TERMS: usize> Chebyshev<TERMS> {
     #[inline(always)]
     pub fn at<S: Simd>(&self, simd: S, x: &Row) -> Row {
         let twice = *x * (4.0 / self.end) - 2.0;
-        let (mut current, mut later) = (Row::ZERO, Row::ZERO);
+        let mut current = Row::ZERO;
+        let mut later = Row::ZERO;
         for &coefficient in self.coefficients[1..].iter().rev() {
             (current, later) = (lanes!(|l| fma(simd, twice[l], current[l], coefficient - later[l])), current);
         }

@@ -61,7 +61,8 @@ fn subtract_tiles<S: Simd, const WIDE: usize>(
     let columns: [usize; PANEL] = std::array::from_fn(|i| (top + i).min(panel.end - 1));
     let tile_width = WIDE * S::F64_LANES;
     for left in (top / tile_width * tile_width..matrix.width()).step_by(tile_width) {
-        let (row, part) = (left / LANES, left % LANES / S::F64_LANES);
+        let row = left / LANES;
+        let part = left % LANES / S::F64_LANES;
         let mut sums = [[simd.splat_f64s(0.0); WIDE]; PANEL];
         let (source, depth) = factor.map_or((&*matrix, top), |factor| (factor, panel.end));
         for earlier in 0..depth {
@@ -117,7 +118,8 @@ pub fn least_squares(normal: &mut Upper, ridge: f64) -> Vec<Vec<f64>> {
 
 /// The right-hand sides take the lanes.
 fn back_substitute_all(factor: &Upper) -> Vec<Vec<f64>> {
-    let (size, mut solutions) = (factor.lines(), Vec::with_capacity(factor.width() - factor.lines()));
+    let size = factor.lines();
+    let mut solutions = Vec::with_capacity(factor.width() - factor.lines());
     let mut solved = vec![Row::ZERO; size];
     vectorised!(|simd| {
         for first in (size..factor.width()).step_by(LANES) {

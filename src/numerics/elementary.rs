@@ -26,7 +26,8 @@ fn horner<S: Simd, const N: usize>(simd: S, x: f64, coefficients: [f64; N]) -> f
 #[inline(always)]
 pub fn exp<S: Simd>(simd: S, x: f64) -> f64 {
     const TAYLOR: [f64; 13] = {
-        let (mut terms, mut power) = ([1.0; 13], 1);
+        let mut terms = [1.0; 13];
+        let mut power = 1;
         while power < 13 {
             terms[12 - power] = terms[13 - power] / power as f64;
             power += 1;
@@ -44,7 +45,8 @@ pub fn exp<S: Simd>(simd: S, x: f64) -> f64 {
 #[inline(always)]
 pub fn ln<S: Simd>(simd: S, x: f64) -> f64 {
     const ODD_RECIPROCALS: [f64; 10] = {
-        let (mut terms, mut index) = ([0.0; 10], 0);
+        let mut terms = [0.0; 10];
+        let mut index = 0;
         while index < 10 {
             terms[9 - index] = 2.0 / (2 * index + 1) as f64;
             index += 1;
@@ -81,13 +83,16 @@ pub const PAIRS: usize = 128;
 pub fn normal_pairs(for_radius: &[u32], for_angle: &[u32], [first, second]: &mut [[f32; PAIRS]; 2]) {
     const UNIT: f32 = 1.0 / (1u64 << 31) as f32;
     // The angle covers the right half of the circle, and the radius's spare bit mirrors it.
-    let (mut logs, angle) = ([0.0; PAIRS], |word: u32| word as i32 as f32 * (UNIT * std::f32::consts::FRAC_PI_2));
+    let mut logs = [0.0; PAIRS];
+    let angle = |word: u32| word as i32 as f32 * (UNIT * std::f32::consts::FRAC_PI_2);
     let count = PAIRS.min(for_radius.len()).min(for_angle.len());
     for i in 0..count {
         logs[i] = single_ln(((for_radius[i] >> 1) as i32 as f32 + 0.5) * UNIT);
     }
     for i in 0..count {
-        let (square, mut sine, mut cosine) = (angle(for_angle[i]) * angle(for_angle[i]), 1.0, 1.0);
+        let square = angle(for_angle[i]) * angle(for_angle[i]);
+        let mut sine = 1.0;
+        let mut cosine = 1.0;
         for k in [12.0, 10.0, 8.0, 6.0, 4.0, 2.0] {
             sine = 1.0 - square * (1.0 / (k * (k + 1.0))) * sine;
             cosine = 1.0 - square * (1.0 / (k * (k - 1.0))) * cosine;
@@ -161,7 +166,8 @@ pub fn normal_quantile<S: Simd>(simd: S, probability: f64) -> f64 {
         [0.007_784_695_709_041_462, 0.322_467_129_070_039_8, 2.445_134_137_142_996, 3.754_408_661_907_416, 1.0];
     let offset = probability - 0.5;
     let outside = smaller(probability, 1.0 - probability);
-    let (square, root) = (offset * offset, (-2.0 * ln(simd, outside)).sqrt());
+    let square = offset * offset;
+    let root = (-2.0 * ln(simd, outside)).sqrt();
     let centre = (offset * horner(simd, square, CENTRE_ABOVE), horner(simd, square, CENTRE_BELOW));
     let tail = (horner(simd, root, TAIL_ABOVE).copysign(offset), horner(simd, root, TAIL_BELOW));
     let (above, below) = if outside < 0.02425 { tail } else { centre };
@@ -192,7 +198,8 @@ mod tests {
     #[test]
     fn a_normal_pair_has_the_radius_and_angle_of_its_bits() {
         for word in (0..=u32::MAX).step_by(1_000_003).chain([u32::MAX]) {
-            let (for_radius, for_angle) = (word >> (word % 32), word.rotate_left(13));
+            let for_radius = word >> (word % 32);
+            let for_angle = word.rotate_left(13);
             let radius = (-2.0 * libm::log((f64::from(for_radius >> 1) + 0.5) / 2f64.powi(31))).sqrt();
             let angle = f64::from(for_angle as i32) / 2f64.powi(32) * std::f64::consts::PI;
             let mut pairs = [[0.0; PAIRS]; 2];

@@ -214,8 +214,8 @@ impl Kernels {
         self.each_group().for_each(|group| centres.extend_from_slice(&group[group.len() - MOVING..]));
         shared.resize((self.count * S::F64_LANES).div_ceil(LANES), Row::ZERO);
         values.resize(2 * shared.len(), Row::ZERO);
-        let (centres, shared) =
-            (centres.as_chunks::<MOVING>().0, cast_slice_mut::<_, S::f64s>(shared).as_chunks_mut::<GROUP>().0);
+        let centres = centres.as_chunks::<MOVING>().0;
+        let shared = cast_slice_mut::<_, S::f64s>(shared).as_chunks_mut::<GROUP>().0;
         let values = &mut cast_slice_mut::<_, S::f64s>(values).as_chunks_mut::<2>().0[..self.count];
         for part in 0..LANES / S::F64_LANES {
             for (shared, group) in shared.iter_mut().zip(self.each_group()) {
@@ -277,16 +277,19 @@ fn weighted_sums<S: Simd>(simd: S, sets: &[Vec<f64>], values: &[[S::f64s; 2]]) -
 /// One numerator over four denominators, for one division.
 #[inline(always)]
 fn quotients<S: Simd>(simd: S, numerator: S::f64s, [a, b, c, d]: [S::f64s; GROUP]) -> [S::f64s; GROUP] {
-    let (ab, cd) = (simd.mul_f64s(a, b), simd.mul_f64s(c, d));
+    let ab = simd.mul_f64s(a, b);
+    let cd = simd.mul_f64s(c, d);
     let all = simd.div_f64s(numerator, simd.mul_f64s(ab, cd));
-    let (over_ab, over_cd) = (simd.mul_f64s(all, cd), simd.mul_f64s(all, ab));
+    let over_ab = simd.mul_f64s(all, cd);
+    let over_cd = simd.mul_f64s(all, ab);
     [simd.mul_f64s(over_ab, b), simd.mul_f64s(over_ab, a), simd.mul_f64s(over_cd, d), simd.mul_f64s(over_cd, c)]
 }
 
 /// The sum of four fractions. Division is slow, so they go over a common denominator.
 #[inline(always)]
 fn fractions<S: Simd>(simd: S, numerators: &Group, [a, b, c, d]: [S::f64s; GROUP]) -> S::f64s {
-    let (ab, cd) = (simd.mul_f64s(a, b), simd.mul_f64s(c, d));
+    let ab = simd.mul_f64s(a, b);
+    let cd = simd.mul_f64s(c, d);
     let over_ab = cross(simd, simd.splat_f64s(numerators[0]), b, simd.splat_f64s(numerators[1]), a);
     let over_cd = cross(simd, simd.splat_f64s(numerators[2]), d, simd.splat_f64s(numerators[3]), c);
     simd.div_f64s(cross(simd, over_ab, cd, over_cd, ab), simd.mul_f64s(ab, cd))

@@ -43,7 +43,8 @@ impl GaussHermite {
 
     /// h₀(z), h₁(z), …, one for each node.
     pub fn polynomials(&self, z: f64) -> Vec<f64> {
-        let (mut before, mut current) = (0.0, 1.0);
+        let mut before = 0.0;
+        let mut current = 1.0;
         let next = |&(root, scale): &(f64, f64)| {
             (before, current) = (current, (z * current - root * before) * scale);
             before
@@ -64,7 +65,8 @@ impl GaussHermite {
     pub fn cardinals<S: Simd>(&self, simd: S, z: &Row, weights: &mut Vec<Row>) {
         weights.clear();
         weights.resize(self.nodes.len(), Row::ZERO);
-        let (mut before, mut current) = (Row::ZERO, Row::splat(1.0));
+        let mut before = Row::ZERO;
+        let mut current = Row::splat(1.0);
         for (line, &(root, scale)) in self.analysis.chunks_exact(self.nodes.len()).zip(&self.recurrence) {
             for (weight, &entry) in weights.iter_mut().zip(line) {
                 weight.add_scaled(simd, entry, &current);
@@ -76,7 +78,9 @@ impl GaussHermite {
     /// Adds each node's weight in the integral of that polynomial from z to infinity, given the density and the tail at z.
     #[inline(always)]
     pub fn add_tail_weights<S: Simd>(&self, simd: S, z: &Row, [density, tail]: [Row; 2], weights: &mut [Row]) {
-        let (mut before, mut current, mut integral) = (Row::ZERO, density, tail);
+        let mut before = Row::ZERO;
+        let mut current = density;
+        let mut integral = tail;
         for (line, &(root, scale)) in self.analysis.chunks_exact(self.nodes.len()).zip(&self.recurrence) {
             for (weight, &entry) in weights.iter_mut().zip(line) {
                 weight.add_scaled(simd, entry, &integral);
@@ -90,10 +94,14 @@ impl GaussHermite {
     /// integral of the terms k ≥ 1 from z to infinity. Inlining drops whichever the caller leaves unused.
     #[inline(always)]
     pub fn synthesise<S: Simd>(&self, simd: S, coefficients: &[Row], z: &Row) -> (Row, Row, Row) {
-        let (mut before, mut current) = (Row::ZERO, Row::splat(1.0));
-        let (mut value, mut slope, mut primitive) = (coefficients[0], Row::ZERO, Row::ZERO);
+        let mut before = Row::ZERO;
+        let mut current = Row::splat(1.0);
+        let mut value = coefficients[0];
+        let mut slope = Row::ZERO;
+        let mut primitive = Row::ZERO;
         for (coefficient, pair) in coefficients[1..].iter().zip(self.recurrence.windows(2)) {
-            let ((root, scale), (next_root, _)) = (pair[0], pair[1]);
+            let (root, scale) = pair[0];
+            let (next_root, _) = pair[1];
             let term = *coefficient * current;
             slope.add_scaled(simd, next_root, &term);
             primitive.add_scaled(simd, scale, &term);

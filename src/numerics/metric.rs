@@ -75,7 +75,8 @@ impl Curvature {
 
 /// A lower-triangular L for which `LᵀL` is a power of `bending`, scaled to a trace of 1.
 fn metric_root(bending: DMatrix<f64>) -> Option<DMatrix<f64>> {
-    let (size, trace) = (bending.nrows(), bending.trace());
+    let size = bending.nrows();
+    let trace = bending.trace();
     let mut parts = (bending / trace).try_symmetric_eigen(f64::EPSILON, 1000)?;
     // In few dimensions there are centres to spare for the directions that bend little.
     let power = (0.27 + 0.063 * size as f64).min(0.63);

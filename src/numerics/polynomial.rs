@@ -52,18 +52,17 @@ impl Monomials {
     /// that has no multiples among them is never formed. `formed` is scratch space.
     #[inline(always)]
     pub fn polynomial<S: Simd>(&self, simd: S, weights: &[f64], variables: &[Row], formed: &mut Vec<Row>) -> Row {
-        let (mut sum, mut next) = (Row::splat(weights[0]), 1);
+        let mut sum = Row::splat(weights[0]);
+        let mut next = 1;
         formed.clear();
         // Each monomial's multiples follow one another, in its last variable and the later ones.
         while next < weights.len() {
             let (earlier, first) = self.factors(next);
-            let (run, factor) = (
-                self.variables - first,
-                match earlier {
-                    0 => Row::splat(1.0),
-                    _ => formed[self.factors(earlier).0] * variables[first],
-                },
-            );
+            let run = self.variables - first;
+            let factor = match earlier {
+                0 => Row::splat(1.0),
+                _ => formed[self.factors(earlier).0] * variables[first],
+            };
             sum += factor * Row::combination(simd, &weights[next..next + run], &variables[first..]);
             formed.push(factor);
             next += run;
@@ -78,7 +77,8 @@ mod tests {
 
     #[test]
     fn each_monomial_appears_once_in_order_of_degree() {
-        let (monomials, variables) = (Monomials::new(2, 3), [Row::splat(2.0), Row::splat(3.0)]);
+        let monomials = Monomials::new(2, 3);
+        let variables = [Row::splat(2.0), Row::splat(3.0)];
         let expected = [1.0, 2.0, 3.0, 4.0, 6.0, 9.0, 8.0, 12.0, 18.0, 27.0];
         let mut columns = Columns::default();
         columns.reshape(monomials.count(), 1);

@@ -109,7 +109,8 @@ impl KinkedRule {
             *values = row;
         }
         let mut inside = lanes!(|l| if signs[l] & 1 == 1 { 1.0 } else { 0.0 });
-        let (starts_inside, mut holds_probe) = (inside, inside);
+        let starts_inside = inside;
+        let mut holds_probe = inside;
         let intervals = (1u64 << (self.scan.len() - 1)) - 1;
         let mut crossings = signs.map(|signs| (signs ^ (signs >> 1)) & intervals);
 
@@ -136,7 +137,9 @@ impl KinkedRule {
     /// The root in each lane's lowest marked interval: a secant step, then Newton's, kept inside it.
     #[inline(always)]
     fn root<S: Simd>(&self, simd: S, coefficients: &[Row], scanned: &[Row], crossings: &[u64; LANES]) -> Row {
-        let (mut low, mut before, mut after) = (Row::ZERO, Row::ZERO, Row::splat(1.0));
+        let mut low = Row::ZERO;
+        let mut before = Row::ZERO;
+        let mut after = Row::splat(1.0);
         for (lane, &marks) in crossings.iter().enumerate() {
             // A lane without a mark takes the last interval: a branch would cost more than its unused root.
             let point = (marks | 1 << (self.scan.len() - 2)).trailing_zeros() as usize;
@@ -167,10 +170,12 @@ mod tests {
     fn integrate(nodes: usize, function: impl Fn(f64, usize) -> f64, probe: f64) -> PositivePart {
         let kinked = KinkedRule::new(nodes);
         let values: Vec<Row> = kinked.rule.nodes().iter().map(|&z| Row::from_fn(|l| function(z, l))).collect();
-        let (mut coefficients, mut scanned) = (values.clone(), vec![Row::ZERO; MAX_SCAN]);
+        let mut coefficients = values.clone();
+        let mut scanned = vec![Row::ZERO; MAX_SCAN];
         vectorised!(|simd| {
             kinked.rule.analyse(simd, &values, &mut coefficients);
-            let (probe, mut weights) = (Row::splat(probe), values.clone());
+            let probe = Row::splat(probe);
+            let mut weights = values.clone();
             let part = kinked.positive_part(simd, &coefficients, &probe, &mut scanned);
             assert_eq!(
                 kinked.positive_weights(simd, &coefficients, &probe, &mut scanned, &mut weights),

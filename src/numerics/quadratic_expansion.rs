@@ -9,18 +9,12 @@ use super::simd::{Row, Simd, fma, lanes, larger};
 
 const ROOT_3: f64 = 1.732_050_807_568_877_2;
 
-/// The mean, the slope in each shock, and the part of degree 2 at some shocks.
-pub const MAX_TERMS: usize = MAX_MOVING + 2;
-
 pub struct QuadraticExpansion {
     shocks: usize,
     nodes: Vec<[f64; MAX_MOVING]>,
 }
 
 impl QuadraticExpansion {
-    /// The star in no shocks: its one node is the centre, and its one term the value there.
-    pub const POINT: Self = Self { shocks: 0, nodes: Vec::new() };
-
     pub fn new(shocks: usize) -> Self {
         let node =
             |axes: [usize; 2], size: f64| std::array::from_fn(|axis| if axes.contains(&axis) { size } else { 0.0 });
@@ -75,8 +69,8 @@ impl QuadraticExpansion {
         for function in 0..functions {
             let mut mean = values[function] * (1.0 - self.shocks as f64 / 3.0);
             for axis in 0..self.shocks {
-                let (up, down) =
-                    (&values[(1 + 2 * axis) * functions + function], &values[(2 + 2 * axis) * functions + function]);
+                let up = &values[(1 + 2 * axis) * functions + function];
+                let down = &values[(2 + 2 * axis) * functions + function];
                 mean.add_scaled(simd, 1.0 / 6.0, &(*up + *down));
                 terms[(1 + axis) * stride + function] = (*up - *down) * (0.5 / ROOT_3);
             }
@@ -106,7 +100,8 @@ impl QuadraticExpansion {
     #[inline(always)]
     pub fn positive_part<S: Simd>(&self, simd: S, terms: &[Row]) -> PositivePart {
         let slopes = &terms[1..=self.shocks];
-        let (variance, mut chance) = (super::products::inner(simd, slopes, slopes), Row::ZERO);
+        let variance = super::products::inner(simd, slopes, slopes);
+        let mut chance = Row::ZERO;
         let mean = lanes!(|l| {
             let deviation = variance[l].sqrt() + 1e-150;
             let (density, tail) = normal_density_and_tail(simd, -terms[0][l] / deviation);
@@ -138,12 +133,16 @@ mod tests {
     #[test]
     fn a_quadratic_is_expanded_exactly() {
         let function = |z: &[f64]| 1.0 + 2.0 * z[0] - z[2] + 0.5 * z[1] * z[1] + 3.0 * z[0] * z[2] - z[1] * z[0];
-        let (star, simd, probe) = (QuadraticExpansion::new(3), pulp::Scalar::new(), [0.3, -1.1, 0.7]);
-        let values: Vec<Row> = star.nodes(true).iter().map(|node| Row::splat(function(node))).collect();
-        let (mut weights, mut terms, shocks) = (Vec::new(), [Row::ZERO; MAX_TERMS], probe.map(Row::splat));
-        star.bend_weights(&shocks, &mut weights);
-        star.expand(simd, 1, &values, &weights, &mut terms, 1);
+        let rule = QuadraticExpansion::new(3);
+        let simd = pulp::Scalar::new();
+        let probe = [0.3, -1.1, 0.7];
+        let values: Vec<Row> = rule.nodes(true).iter().map(|node| Row::splat(function(node))).collect();
+        let mut weights = Vec::new();
+        let mut terms = [Row::ZERO; 5];
+        let shocks = probe.map(Row::splat);
+        rule.bend_weights(&shocks, &mut weights);
+        rule.expand(simd, 1, &values, &weights, &mut terms, 1);
         assert!((terms[0][0] - 1.5).abs() < 1e-14 && (terms[3][0] + 1.0).abs() < 1e-14);
-        assert!((star.at(simd, &terms, &shocks)[0] - function(&probe)).abs() < 1e-13);
+        assert!((rule.at(simd, &terms, &shocks)[0] - function(&probe)).abs() < 1e-13);
     }
 }

@@ -24,7 +24,9 @@ impl Streams {
     /// Fills `shocks` from the start of the block's stream.
     pub fn fill(self, block: usize, shocks: &mut [Row]) {
         let mut generator = Xoshiro256PlusPlus::seed_from_u64(self.0 ^ block as u64);
-        let (mut for_radius, mut for_angle, mut pairs) = ([0; PAIRS], [0; PAIRS], [[0.0; PAIRS]; 2]);
+        let mut for_radius = [0; PAIRS];
+        let mut for_angle = [0; PAIRS];
+        let mut pairs = [[0.0; PAIRS]; 2];
         vectorised!(|_simd| {
             for rows in shocks.chunks_mut(2 * PAIRS / LANES) {
                 // The generator is serial, so it runs ahead of the vector code and not in step with it.
@@ -85,8 +87,8 @@ impl SobolPaths {
     pub fn fill(&self, block: usize, shocks: &mut [Row]) {
         for (group, rows) in (0u32..).zip(shocks.chunks_mut(4)) {
             // Past the table of dimensions, it is reused under another shuffle and scramble.
-            let (round, set) =
-                (group / sobol_burley::NUM_DIMENSION_SETS_4D, group % sobol_burley::NUM_DIMENSION_SETS_4D);
+            let round = group / sobol_burley::NUM_DIMENSION_SETS_4D;
+            let set = group % sobol_burley::NUM_DIMENSION_SETS_4D;
             let seed = mix(self.seed ^ u64::from(round)) as u32;
             for lane in 0..LANES {
                 let point = sobol_burley::sample_4d((block * LANES + lane) as u32, set, seed);

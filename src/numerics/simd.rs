@@ -12,7 +12,7 @@ pub use pulp::{Arch, Simd};
 pub const LANES: usize = 32;
 
 /// One number for each path of a block.
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub struct Row(pub [f64; LANES]);
 
@@ -38,6 +38,15 @@ impl Row {
     pub fn sum(&self) -> f64 {
         let quarters: [f64; 8] = std::array::from_fn(|i| (self[i] + self[i + 8]) + (self[i + 16] + self[i + 24]));
         quarters.iter().sum()
+    }
+
+    /// The larger of the two in each lane.
+    #[inline(always)]
+    pub fn maximum(&self, other: &Self) -> Self {
+        Self::from_fn(
+            #[inline(always)]
+            |l| larger(self[l], other[l]),
+        )
     }
 
     /// `self += weight * other`.

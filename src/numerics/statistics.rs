@@ -55,7 +55,8 @@ impl Moments {
 
     /// Takes in another sample, without the cancellation of a raw sum of squares.
     pub fn merge(&mut self, other: Self) {
-        let (count, shift) = (self.count + other.count, other.mean - self.mean);
+        let count = self.count + other.count;
+        let shift = other.mean - self.mean;
         if count > 0.0 {
             self.squares += other.squares + shift * shift * self.count * other.count / count;
             self.mean += shift * (other.count / count);

@@ -45,6 +45,10 @@ impl<'a> Job<'a> {
         Self { threads: 1, ..self }
     }
 
+    pub fn serial_if(self, is_serial: bool) -> Self {
+        if is_serial { self.serial() } else { self }
+    }
+
     pub fn threads(self) -> usize {
         self.threads
     }

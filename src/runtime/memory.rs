@@ -109,7 +109,7 @@ fn claim(bytes: u64) -> Result<Share> {
 }
 
 /// The bytes left under Linux's caps on address space and data, if either is set. This allocates nothing.
-fn room_under_caps() -> Option<u64> {
+pub(super) fn room_under_caps() -> Option<u64> {
     thread_local!(static SEEN_UNCAPPED: Cell<Option<Instant>> = const { Cell::new(None) });
     if !cfg!(target_os = "linux") || SEEN_UNCAPPED.get().is_some_and(|seen| seen.elapsed() < FRESH) {
         return None;

@@ -7,5 +7,5 @@ mod tally;
 mod team;
 mod threads;
 
-pub use job::{Job, PerThread, Rounds};
+pub use job::{Job, PerThread};
 pub use threads::{Launcher, Resources, Thread};

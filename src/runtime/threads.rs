@@ -111,12 +111,10 @@ impl Resources {
     }
 }
 
-/// Under a cap on address space, a late worker's heap could take room that the work has counted on. So there, and only
+/// Under a cap on memory, a late worker's heap could take room that the work has counted on. So there, and only
 /// there, the work begins once every worker has its heap.
 fn take_heaps_if_capped() {
-    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
-    let cap = limits.lines().find_map(|line| line.strip_prefix("Max address space"));
-    if cap.is_some_and(|cap| !cap.trim_start().starts_with("unlimited")) {
+    if memory::room_under_caps().is_some() {
         rayon::broadcast(|_| drop(std::hint::black_box(Box::new(0u8))));
     }
 }

@@ -1,107 +1,138 @@
-//! The volumes that a rule chooses along a block of paths.
+//! The volumes that a policy chooses along a block of paths.
+
+use std::convert::Infallible;
+use std::ops::Range;
 
 use super::block::PathBlock;
-use crate::control::{AdmissibleRange, ControlProblem, LocalKnots};
-use crate::numerics::simd::{Row, lanes, vectorised};
+use super::forward_pass::{Follower, Holder, Move, Position, forward_pass};
+use super::policy::{Evaluator, Policy};
+use super::sampling::PathSource;
+use crate::control::{Choice, ControlProblem};
+use crate::error::Result;
+use crate::numerics::simd::{LANES, Row, Simd, vectorised};
+use crate::numerics::statistics::Moments;
+use crate::runtime::Job;
 
-/// A step at which some path takes volume or may be fined.
-pub struct Move {
+/// A step at which some path takes volume or may pay a penalty.
+pub struct Exercise {
     pub step: usize,
-    pub rise: Row,
+    pub taken: Row,
     /// After the choice.
     pub volumes: Row,
 }
 
 pub struct ExercisePath {
-    pub moves: Vec<Move>,
+    pub exercises: Vec<Exercise>,
     /// What they pay, discounted.
     pub cash: Row,
 }
 
-/// What a rule is asked at a step that leaves something to be valued.
-pub struct Question<'a> {
-    pub step: usize,
-    /// The price over its forward.
-    pub spot_over_forward: &'a Row,
-    pub margin: &'a Row,
-    pub local: &'a LocalKnots,
+struct Recorder<'a, 'b> {
+    policy: &'a mut Evaluator<'b>,
+    path: ExercisePath,
+}
+
+impl Follower for Recorder<'_, '_> {
+    type Error = Infallible;
+    const SKIPS_IDLE_STEPS: bool = true;
+
+    fn continuation(&mut self, position: &Position, values: &mut [Row]) -> std::result::Result<(), Infallible> {
+        // Where a period ends, what follows is the same after every choice.
+        if !position.slice.resets {
+            (self.policy)(position, values);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn observe<S: Simd>(&mut self, _: S, position: &Position, _: &Choice, moves: &[Move]) {
+        let Move { before, after } = moves[0];
+        let taken = after - before;
+        if taken.sum() > 0.0 || !position.slice.penalties.is_empty() {
+            self.path.cash += taken * *position.margin - position.penalty_paid(&after);
+            self.path.exercises.push(Exercise { step: position.step, taken, volumes: after });
+        }
+    }
 }
 
 impl ExercisePath {
-    /// From the volume that today's choice leads to. `holds` writes the value of what is left at each knot of the run of knots.
-    pub fn follow(
-        problem: &ControlProblem,
-        block: &PathBlock,
-        start: f64,
-        mut holds: impl FnMut(Question, &mut Vec<Row>),
-    ) -> Self {
-        let (schedule, mut exercise_path) =
-            (problem.schedule, Self { moves: Vec::with_capacity(problem.steps().min(64)), cash: Row::ZERO });
-        let (mut local, mut worths, optional) = (LocalKnots::default(), Vec::new(), schedule.grid.optional);
-        vectorised!(|simd| {
-            let mut volumes = Row::splat(start);
-            for step in 1..=problem.steps() {
-                let (before, slice) = (schedule.slice(step - 1), schedule.slice(step));
-                if before.resets {
-                    volumes = Row::ZERO;
-                }
-                if !slice.is_live() {
-                    continue;
-                }
-                let (spot_over_forward, range) =
-                    (block.spot_over_forward(simd, step), AdmissibleRange::new(slice, &volumes));
-                let margin = problem.margin(simd, step, block.paths.state(step), &spot_over_forward, &block.totals[0]);
-                let tempted = lanes!(|l| f64::from((margin[l] > 0.0) & (range.most[l] > volumes[l])));
-                if optional && slice.penalties.is_empty() && tempted.sum() == 0.0 {
-                    continue;
-                }
-                local.cover(slice, &volumes, &volumes);
-                worths.clear();
-                worths.resize(local.len(), Row::ZERO);
-                if slice.values > 0 && !slice.resets {
-                    holds(
-                        Question { step, spot_over_forward: &spot_over_forward, margin: &margin, local: &local },
-                        &mut worths,
-                    );
-                }
-                if !slice.penalties.is_empty() {
-                    for (worth, knots) in worths.iter_mut().zip(&local.volumes) {
-                        *worth = *worth - problem.penalty_paid(step, &margin, &spot_over_forward, knots);
-                    }
-                }
-                let chosen = local.choose(&range, &margin, &worths, optional);
-                let rise = chosen - std::mem::replace(&mut volumes, chosen);
-                if rise.sum() > 0.0 || !slice.penalties.is_empty() {
-                    exercise_path.cash +=
-                        rise * margin - problem.penalty_paid(step, &margin, &spot_over_forward, &volumes);
-                    exercise_path.moves.push(Move { step, rise, volumes });
-                    let spent = slice.value_of(slice.knots.len() - 1).is_none();
-                    if spent && lanes!(|l| f64::from(volumes[l] < slice.high)).sum() == 0.0 {
-                        break;
-                    }
-                }
-            }
-        });
-        exercise_path
+    /// From the volume that today's choice leads to.
+    pub fn follow(problem: &ControlProblem, block: &PathBlock, start: f64, policy: &mut Evaluator) -> Self {
+        let exercises = Vec::with_capacity(problem.steps().min(2 * LANES));
+        let mut recorder = Recorder { policy, path: Self { exercises, cash: Row::ZERO } };
+        let Ok(()) = forward_pass(&mut [Holder::new(problem, block, 0, &[start])], &mut recorder);
+        recorder.path
     }
 
-    /// The last step that moves anything.
+    /// The step of the last exercise.
     pub fn end(&self) -> usize {
-        self.moves.last().map_or(0, |last| last.step)
+        self.exercises.last().map_or(0, |last| last.step)
     }
 
     /// What the same volumes pay in some problems that share a process, on their own paths.
     pub fn cash_in(&self, problems: &[&ControlProblem], block: &PathBlock) -> Vec<Row> {
         let mut sums = vec![Row::ZERO; problems.len()];
         vectorised!(|simd| {
-            for Move { step, rise, volumes } in &self.moves {
+            for Exercise { step, taken, volumes } in &self.exercises {
                 let spot_over_forward = block.spot_over_forward(simd, *step);
-                for ((cash, problem), totals) in sums.iter_mut().zip(problems).zip(&block.totals) {
-                    let margin = problem.margin(simd, *step, block.paths.state(*step), &spot_over_forward, totals);
-                    *cash += *rise * margin - problem.penalty_paid(*step, &margin, &spot_over_forward, volumes);
+                for ((cash, problem), running_sums) in sums.iter_mut().zip(problems).zip(&block.running_sums) {
+                    let margin =
+                        problem.margin(simd, *step, block.paths.state(*step), &spot_over_forward, running_sums);
+                    *cash += *taken * margin - problem.penalty_paid(*step, &margin, &spot_over_forward, volumes);
                 }
             }
         });
         sums
+    }
+}
+
+/// The moments, over some fresh paths, of the cash that a policy earns from each of some starts.
+pub fn sample_cash(
+    policy: &dyn Policy,
+    source: PathSource,
+    starts: &[f64],
+    paths: Range<usize>,
+    job: Job,
+) -> Result<Vec<Moments>> {
+    let sample = |policy: &mut Evaluator, blocks: &[PathBlock], rows: &mut [Row]| {
+        for (row, &start) in rows.iter_mut().zip(starts) {
+            *row = ExercisePath::follow(source.problem, &blocks[0], start, policy).cash;
+        }
+        Ok(())
+    };
+    source.figures(starts.len()).run(paths, job, || policy.evaluator(), sample)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::testing::{FixedStrike, with_problem};
+    use crate::model::Model;
+    use crate::simulation::Purpose;
+
+    #[test]
+    fn any_policy_keeps_every_limit() {
+        let model = Model::clewlow_strickland(30.0, 0.0, 20.0, 2.0).unwrap();
+        let daily: Vec<f64> = (0..20).map(|day| [1.0, 0.3, 0.75][day % 3]).collect();
+        let swing = FixedStrike { strike: 30.0, daily: daily.clone(), least: 4.1, most: 6.5 };
+        with_problem(&model, &swing, |_, problem, _| {
+            let source = PathSource::new(problem, Purpose::Price.streams(0));
+            let mut block = source.block();
+            source.draw(0, &mut block);
+            let mut erratic: Evaluator = Box::new(|position, values| {
+                for (value, volumes) in values.iter_mut().zip(&position.knots.volumes) {
+                    *value = Row::from_fn(|l| (volumes[l] * l as f64).sin());
+                }
+            });
+            let path = ExercisePath::follow(problem, &block, 0.0, &mut erratic);
+            let mut totals = Row::ZERO;
+            for Exercise { step, taken, .. } in &path.exercises {
+                assert!(taken.iter().all(|taken| (-1e-12..daily[step - 1] + 1e-12).contains(taken)));
+                totals += *taken;
+            }
+            assert!(totals.iter().all(|total| (4.1 - 1e-9..6.5 + 1e-9).contains(total)), "{totals:?}");
+            assert_eq!(path.cash_in(&[problem], &block), [path.cash]);
+            Ok(())
+        });
     }
 }

@@ -14,6 +14,16 @@ pub const MAX_TARGETS: usize = LANES / 2;
 /// The longest drift, in standard deviations.
 const FARTHEST: f64 = 6.0;
 
+/// The distances from the money, in standard deviations, over which the drift sets in. Nearer, most paths pay anyway.
+const ONSET: [f64; 2] = [0.5, 1.5];
+
+/// Those over which it ends. Farther, the price is 0 to rounding.
+const END: [f64; 2] = [8.0, 12.0];
+
+/// A drift goes this far into the money, and at most this much farther than the nearest exercise lies.
+const DEPTH: f64 = 0.3;
+const BEYOND_NEAREST: f64 = 1.5;
+
 pub struct ImportanceDrift {
     /// For each target, the drift of every shock up to its exercise.
     drifts: Vec<Vec<f64>>,
@@ -32,9 +42,9 @@ impl ImportanceDrift {
         let targets = (0..count).map(|target| exercises[exercises.len() - 1 - target * exercises.len() / count]);
         let mut ways: Vec<(f64, Vec<f64>)> = targets.map(|step| way_into_the_money(problem, step)).collect();
         let nearest = ways.iter().map(|way| way.0).fold(f64::INFINITY, f64::min);
-        let strength = ramp(nearest, 0.5, 1.5) * (1.0 - ramp(nearest, 8.0, 12.0));
+        let strength = ramp(nearest, ONSET[0], ONSET[1]) * (1.0 - ramp(nearest, END[0], END[1]));
         for (distance, direction) in &mut ways {
-            let length = strength * (*distance + 0.3).min(nearest + 1.5).min(FARTHEST);
+            let length = strength * (*distance + DEPTH).min(nearest + BEYOND_NEAREST).min(FARTHEST);
             direction.iter_mut().for_each(|drift| *drift *= length);
         }
         (strength > 0.0)
@@ -54,7 +64,8 @@ impl ImportanceDrift {
         }
         weights.clear();
         weights.push(Row::splat(1.0));
-        let (mut logs, mut ratios) = ([Row::ZERO; MAX_TARGETS], [Row::splat(1.0); MAX_TARGETS]);
+        let mut logs = [Row::ZERO; MAX_TARGETS];
+        let mut ratios = [Row::splat(1.0); MAX_TARGETS];
         vectorised!(|simd| {
             for step in 0..paths.steps() {
                 let mut density = Row::splat(0.5);
@@ -78,7 +89,8 @@ impl ImportanceDrift {
 /// what the holder receives over what the holder pays is taken to be linear in the shocks.
 fn way_into_the_money(problem: &ControlProblem, exercise: usize) -> (f64, Vec<f64>) {
     let nomination = problem.nominations[exercise].as_ref().expect("a target is an exercise");
-    let (schedule, drivers) = (problem.schedule, problem.shape.drivers);
+    let schedule = problem.schedule;
+    let drivers = problem.shape.drivers;
     // Each price in the margin: its step, its weighted forward, and how it moves with the state.
     let mut terms = Vec::new();
     let mut add = |step: usize, quote: &Quote, weight: f64| {
@@ -86,20 +98,22 @@ fn way_into_the_money(problem: &ControlProblem, exercise: usize) -> (f64, Vec<f6
         let legs = schedule.legs[quote.legs.clone()].iter().zip(&problem.forward_loadings[quote.legs.clone()]);
         terms.extend(legs.map(|(leg, loadings)| (step, weight * leg.weight * problem.quoted[leg.forward], loadings)));
     };
-    for run in &nomination.choice.runs {
+    for run in &nomination.terms.runs {
         schedule.fixings_of(run).for_each(|fixing| add(fixing.step, &fixing.quote, nomination.scale * run.weight));
     }
-    add(exercise, &nomination.choice.live, nomination.scale);
+    add(exercise, &nomination.terms.live, nomination.scale);
     terms.sort_by_key(|term| term.0);
 
     let side = |sign: f64| {
         terms.iter().map(|term| term.1).chain([nomination.constant]).map(|term| (sign * term).max(0.0)).sum::<f64>()
     };
-    let (received, paid) = (side(1.0), side(-1.0));
+    let received = side(1.0);
+    let paid = side(-1.0);
     if received == 0.0 || paid == 0.0 {
         return (if received == 0.0 { f64::INFINITY } else { f64::NEG_INFINITY }, Vec::new());
     }
-    let (mut direction, mut slopes) = (vec![0.0; exercise * drivers], [0.0; MAX_STATE]);
+    let mut direction = vec![0.0; exercise * drivers];
+    let mut slopes = [0.0; MAX_STATE];
     for (before, loadings) in direction.chunks_mut(drivers).enumerate().rev() {
         while let Some((_, term, loadings)) = terms.pop_if(|term| term.0 > before) {
             let share = term / if term > 0.0 { received } else { paid };

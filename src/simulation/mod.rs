@@ -1,4 +1,8 @@
-//! Paths.
+//! Paths, the one forward pass along them, and what watches it.
+//!
+//! [`forward_pass`] steps holders through the dates and makes their choices. A [`Follower`] supplies the continuation
+//! values and watches: to record an [`ExercisePath`], to sum a [`Martingale`] and a [`DualBound`], or to gather adjoints
+//! in a [`ReverseSweep`].
 
 mod block;
 mod contrast;
@@ -6,18 +10,24 @@ mod dual;
 mod error_target;
 mod exercise_path;
 mod fixed_policy;
+mod forward_pass;
 mod importance;
 mod martingale;
+mod policy;
 mod sampling;
 mod sensitivities;
+mod stages;
 
 pub use block::PathBlock;
 pub use contrast::Contrast;
-pub use dual::Dual;
+pub use dual::DualBound;
 pub use error_target::ErrorTarget;
-pub use exercise_path::{ExercisePath, Question};
+pub use exercise_path::{ExercisePath, sample_cash};
 pub use fixed_policy::FixedPolicy;
+pub use forward_pass::{Follower, Holder, Move, Position, forward_pass};
 pub use importance::{ImportanceDrift, MAX_TARGETS};
-pub use martingale::{Entry, Ledger, SOFTNESS};
-pub use sampling::{Bounds, Policy, Purpose, Sampler, Source, Stages, UNSEEN_PATH, sample_paths};
+pub use martingale::Martingale;
+pub use policy::{Evaluator, Policy};
+pub use sampling::{PathSource, Purpose, merge_each, next_paths};
 pub use sensitivities::{ReverseSweep, Sensitivities};
+pub use stages::Stages;

@@ -1,10 +1,10 @@
-//! A value's slopes in all of today's prices at once, by one sweep back along each block of paths.
+//! A value's sensitivities to all of today's prices at once, by one sweep back along each block of paths.
 //!
-//! With the choices held fixed, a value is linear in the forwards and the constants of its [`Payoffs`]. So its slopes value
+//! With the choices held fixed, a value is linear in the forwards and the constants of its [`Payoffs`]. So its sensitivities value
 //! the same choices on any other curves, whatever the number of their pillars.
 
 use super::block::PathBlock;
-use super::exercise_path::{ExercisePath, Move};
+use super::exercise_path::{Exercise, ExercisePath};
 use crate::control::{ControlProblem, Fixing, Payoffs, Quote};
 use crate::error::Result;
 use crate::numerics::products::add;
@@ -12,7 +12,7 @@ use crate::numerics::simd::{Row, Simd, lanes, vectorised};
 use crate::runtime::Job;
 
 /// The parts in which blocks are shared among threads.
-const SHARES: usize = 16;
+const BATCHES: usize = 16;
 
 #[derive(Clone)]
 pub struct Sensitivities {
@@ -20,22 +20,22 @@ pub struct Sensitivities {
     forwards: Vec<f64>,
     quoted: Vec<f64>,
     constants: Vec<f64>,
-    /// For each fine of each step, in its [`PricedPenalty::amounts`](super::payoffs::Cost::amounts).
-    penalty_paid: Vec<Vec<[f64; 2]>>,
-    /// The mean rise in volume at each step, where paths have followed a [`ExercisePath`].
-    pub rises: Vec<f64>,
+    /// For each penalty of each step, in its [`PricedPenalty::amounts`](super::payoffs::Cost::amounts).
+    penalties: Vec<Vec<[f64; 2]>>,
+    /// The mean volume taken at each step, where paths have followed a [`ExercisePath`].
+    pub mean_taken: Vec<f64>,
 }
 
 impl Sensitivities {
     pub fn new(problem: &ControlProblem) -> Self {
         let steps = || vec![0.0; problem.steps() + 1];
-        let penalty_paid = (0..=problem.steps()).map(|step| vec![[0.0; 2]; problem.penalties(step).len()]).collect();
+        let penalties = (0..=problem.steps()).map(|step| vec![[0.0; 2]; problem.penalties(step).len()]).collect();
         Self {
             forwards: steps(),
             quoted: vec![0.0; problem.quoted.len()],
             constants: steps(),
-            penalty_paid,
-            rises: steps(),
+            penalties,
+            mean_taken: steps(),
         }
     }
 
@@ -43,42 +43,46 @@ impl Sensitivities {
         add(&mut self.forwards, &other.forwards);
         add(&mut self.quoted, &other.quoted);
         add(&mut self.constants, &other.constants);
-        add(&mut self.rises, &other.rises);
-        self.penalty_paid
+        add(&mut self.mean_taken, &other.mean_taken);
+        self.penalties
             .iter_mut()
-            .zip(&other.penalty_paid)
+            .zip(&other.penalties)
             .for_each(|(sums, terms)| add(sums.as_flattened_mut(), terms.as_flattened()));
     }
 
     /// In money. The discounting must be that of the problem that was swept.
     pub fn value(&self, payoffs: &Payoffs) -> f64 {
-        let dot = |slopes: &[f64], amounts: &[f64]| slopes.iter().zip(amounts).map(|(a, b)| a * b).sum::<f64>();
+        let dot =
+            |sensitivities: &[f64], amounts: &[f64]| sensitivities.iter().zip(amounts).map(|(a, b)| a * b).sum::<f64>();
         let mut sum = dot(&self.forwards, &payoffs.forwards) + dot(&self.quoted, &payoffs.quoted);
         for nomination in payoffs.nominations.iter().flatten() {
-            sum += self.constants[nomination.choice.step] * nomination.constant;
-            sum += self.penalty_paid[nomination.choice.step]
+            sum += self.constants[nomination.terms.step] * nomination.constant;
+            sum += self.penalties[nomination.terms.step]
                 .iter()
                 .zip(&nomination.penalties)
-                .map(|(slopes, penalty)| dot(slopes, &penalty.amounts()))
+                .map(|(sensitivities, penalty)| dot(sensitivities, &penalty.amounts()))
                 .sum::<f64>();
         }
         sum * payoffs.unit
     }
 }
 
-/// What the margins of one block of paths add to the slopes.
+/// What the margins of one block of paths add to the sensitivities.
 pub struct ReverseSweep {
-    pub slopes: Sensitivities,
-    /// Each path's slope in each running total.
-    totals: Vec<Row>,
+    pub sensitivities: Sensitivities,
+    /// Each path's slope in each running sum.
+    running_sums: Vec<Row>,
 }
 
 impl ReverseSweep {
     pub fn new(problem: &ControlProblem) -> Self {
-        Self { slopes: Sensitivities::new(problem), totals: vec![Row::ZERO; problem.schedule.totals()] }
+        Self {
+            sensitivities: Sensitivities::new(problem),
+            running_sums: vec![Row::ZERO; problem.schedule.running_sum_count()],
+        }
     }
 
-    /// Runs `sweep` on each of this many blocks, in a few shares. Each share has a `T` of its own.
+    /// Runs `sweep` on each of this many blocks, in a few batches. Each batch has a `T` of its own.
     pub fn each<T: Send>(
         problem: &ControlProblem,
         blocks: usize,
@@ -86,18 +90,19 @@ impl ReverseSweep {
         fresh: impl Fn() -> T + Sync,
         sweep: impl Fn(usize, &mut PathBlock, &mut Self, &mut T) -> Result<()> + Sync,
     ) -> Result<(Sensitivities, Vec<T>)> {
-        let shares = job.map(SHARES.min(blocks), |share| {
-            let (mut block, mut sums, mut own) =
-                (PathBlock::new(&[problem], problem.steps()), Self::new(problem), fresh());
-            for index in (share..blocks).step_by(SHARES) {
+        let batches = job.map(BATCHES.min(blocks), |batch| {
+            let mut block = PathBlock::new(&[problem], problem.steps());
+            let mut sums = Self::new(problem);
+            let mut own = fresh();
+            for index in (batch..blocks).step_by(BATCHES) {
                 sweep(index, &mut block, &mut sums, &mut own)?;
                 job.advance(1.0 / blocks as f64)?;
             }
-            Ok((sums.slopes, own))
+            Ok((sums.sensitivities, own))
         })?;
-        let mut slopes = Sensitivities::new(problem);
-        shares.iter().for_each(|share| slopes.add(&share.0));
-        Ok((slopes, shares.into_iter().map(|share| share.1).collect()))
+        let mut sensitivities = Sensitivities::new(problem);
+        batches.iter().for_each(|batch| sensitivities.add(&batch.0));
+        Ok((sensitivities, batches.into_iter().map(|batch| batch.1).collect()))
     }
 
     /// Counts the margin at a step with these weights, in a state where the price over its forward is `spot_over_forward`.
@@ -112,13 +117,13 @@ impl ReverseSweep {
         spot_over_forward: &Row,
     ) {
         let Some(nomination) = &problem.nominations[step] else { return };
-        self.slopes.constants[step] += weights.sum();
+        self.sensitivities.constants[step] += weights.sum();
         let weights = *weights * nomination.scale;
-        for run in &nomination.choice.runs {
-            self.totals[run.to].add_scaled(simd, run.weight, &weights);
-            self.totals[run.from].add_scaled(simd, -run.weight, &weights);
+        for run in &nomination.terms.runs {
+            self.running_sums[run.to].add_scaled(simd, run.weight, &weights);
+            self.running_sums[run.from].add_scaled(simd, -run.weight, &weights);
         }
-        self.slopes.add_quote(simd, problem, (step, &nomination.choice.live), &weights, state, spot_over_forward);
+        self.sensitivities.add_quote(simd, problem, (step, &nomination.terms.live), &weights, state, spot_over_forward);
     }
 
     /// Counts what a block's paths earn, each with this weight.
@@ -130,17 +135,21 @@ impl ReverseSweep {
         weight: f64,
     ) {
         vectorised!(|simd| {
-            for &Move { step, rise, volumes } in &exercise_path.moves {
-                let (state, spot_over_forward, mut weights) =
-                    (block.paths.state(step), block.spot_over_forward(simd, step), rise * weight);
-                self.slopes.rises[step] += weights.sum();
-                for (penalty, slopes) in problem.penalties(step).iter().zip(&mut self.slopes.penalty_paid[step]) {
+            for &Exercise { step, taken, volumes } in &exercise_path.exercises {
+                let state = block.paths.state(step);
+                let spot_over_forward = block.spot_over_forward(simd, step);
+                let mut weights = taken * weight;
+                self.sensitivities.mean_taken[step] += weights.sum();
+                for (penalty, sensitivities) in
+                    problem.penalties(step).iter().zip(&mut self.sensitivities.penalties[step])
+                {
                     let size = penalty.size(
-                        &problem.margin(simd, step, state, &spot_over_forward, &block.totals[0]),
+                        &problem.margin(simd, step, state, &spot_over_forward, &block.running_sums[0]),
                         &spot_over_forward,
                     );
                     let units = lanes!(|l| if size[l] > 0.0 { -weight * penalty.units_at(volumes[l]) } else { 0.0 });
-                    *slopes = [slopes[0] + units.sum(), slopes[1] + (units * spot_over_forward).sum()];
+                    *sensitivities =
+                        [sensitivities[0] + units.sum(), sensitivities[1] + (units * spot_over_forward).sum()];
                     weights.add_scaled(simd, penalty.of_margin, &units);
                 }
                 self.add_margin(simd, problem, step, &weights, state, &spot_over_forward);
@@ -149,18 +158,19 @@ impl ReverseSweep {
         self.settle(problem, block);
     }
 
-    /// Passes the totals' slopes on to their fixings, which leaves the sweep ready for another block.
+    /// Passes the running_sums' sensitivities on to their fixings, which leaves the sweep ready for another block.
     pub fn settle(&mut self, problem: &ControlProblem, block: &PathBlock) {
         vectorised!(|simd| {
-            for Fixing { step, total, quote } in problem.schedule.fixings.iter().rev() {
-                let (weights, state) = (self.totals[*total], block.paths.state(*step));
-                self.totals[total - 1] += weights;
+            for Fixing { step, sum, quote } in problem.schedule.fixings.iter().rev() {
+                let weights = self.running_sums[*sum];
+                let state = block.paths.state(*step);
+                self.running_sums[sum - 1] += weights;
                 let spot_over_forward =
                     if quote.spot_weight == 0.0 { Row::ZERO } else { block.spot_over_forward(simd, *step) };
-                self.slopes.add_quote(simd, problem, (*step, quote), &weights, state, &spot_over_forward);
+                self.sensitivities.add_quote(simd, problem, (*step, quote), &weights, state, &spot_over_forward);
             }
         });
-        self.totals.fill(Row::ZERO);
+        self.running_sums.fill(Row::ZERO);
     }
 }
 

@@ -96,7 +96,7 @@ impl fmt::Display for RandomWindow {
 /// A policy's worth is a lower bound and a martingale's dual an upper one, however poor the fit behind them. They must
 /// be close enough to judge a price by, and agree with `floor`: the mean and error of a policy found another way.
 fn between_bounds(option: &RandomWindow, model: Model, contract: Contract, floor: [f64; 2]) -> Result<Case, String> {
-    const PATHS: u64 = 4096;
+    const PATHS: u64 = 16_384;
     /// A gap of 0.5%, and as much again for three errors on each side.
     const WIDEST_INTERVAL: f64 = 0.01;
     /// Regression on a few averages loses up to this share of the price.

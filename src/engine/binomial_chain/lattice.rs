@@ -6,11 +6,13 @@
 
 use std::ops::Range;
 
-use super::ALTERNATIVES;
 use crate::control::{ControlProblem, Rolling};
 use crate::error::{Result, Short, fail};
 use crate::numerics::simd::{Simd, fma, larger, vectorised};
 use crate::runtime::{Job, memory};
+
+/// What a refusal ends with.
+pub const ALTERNATIVES: &str = "GPR-GHQ and Longstaff-Schwartz can";
 
 /// The low bits whose share of the window's sum is tabulated; the table stays in the first-log spot cache.
 const TABLE_BITS: usize = 10;
@@ -53,7 +55,8 @@ impl<'a> Lattice<'a> {
     pub fn new(problem: &'a ControlProblem) -> Result<Self> {
         let steps = problem.steps();
         let jump = problem.process.step_variance(steps - 1).sqrt();
-        let (up, down) = (libm::exp(jump), libm::exp(-jump));
+        let up = libm::exp(jump);
+        let down = libm::exp(-jump);
         // No window holds today's price, so only the mean of the first move matters.
         let mut weights = vec![[0.5 * problem.forwards[1]; 2]];
         for step in 1..steps {
@@ -97,7 +100,8 @@ impl<'a> Lattice<'a> {
     /// The hold value. `kept` receives the continuation values of each exercise step, the last step first.
     pub fn backward_induction(&self, mut kept: Option<&mut Vec<Vec<f64>>>, job: Job) -> Result<f64> {
         let steps = self.problem.steps();
-        let (mut next, mut current) = (memory::zeros::<f64>(1 << self.bits)?, memory::zeros::<f64>(1 << self.bits)?);
+        let mut next = memory::zeros::<f64>(1 << self.bits)?;
+        let mut current = memory::zeros::<f64>(1 << self.bits)?;
         // A fresh page that is read before it is written is mapped twice, and the second time stops every thread.
         job.each(&mut next.chunks_mut(TASK).collect::<Vec<_>>(), |_, values| {
             std::hint::black_box(values).fill(0.0);
@@ -105,7 +109,8 @@ impl<'a> Lattice<'a> {
         })?;
         // Earlier, fewer moves have been made than a state holds and no exercise is left: the states halve.
         let halving = if self.rolling.span > 2 { self.bits } else { 0 };
-        let (stride, scratch) = (if kept.is_none() && self.tasks() > 1 { STRIDE } else { 1 }, job.scratch());
+        let stride = if kept.is_none() && self.tasks() > 1 { STRIDE } else { 1 };
+        let scratch = job.scratch();
         let mut end = steps;
         while end > 0 {
             if let Some(kept) = kept.as_mut().filter(|_| self.problem.nominations[end].is_some()) {
@@ -115,7 +120,8 @@ impl<'a> Lattice<'a> {
             }
             let start = end - end.saturating_sub(halving).clamp(1, stride);
             if start < halving {
-                let ([down, up], (downs, ups)) = (self.weights[start], next[..2 << start].split_at_mut(1 << start));
+                let [down, up] = self.weights[start];
+                let (downs, ups) = next[..2 << start].split_at_mut(1 << start);
                 job.each(&mut downs.chunks_mut(TASK).zip(ups.chunks(TASK)).collect::<Vec<_>>(), |_, (downs, ups)| {
                     downs.iter_mut().zip(*ups).for_each(|(value, other)| *value = down * *value + up * other);
                     Ok(())
@@ -145,10 +151,12 @@ impl<'a> Lattice<'a> {
         values: &mut [f64],
         scratch: &mut [Vec<f64>; 2],
     ) {
-        let ([later, earlier], size) = (scratch, values.len());
+        let [later, earlier] = scratch;
+        let size = values.len();
         for step in steps.clone().rev() {
             let newer = step - steps.start;
-            let (length, first) = (size >> newer, (task * size) >> newer);
+            let length = size >> newer;
+            let first = (task * size) >> newer;
             let source = |pattern: usize| match step + 1 == steps.end {
                 true => &next[(pattern << (self.bits - newer - 1)) + first / 2..][..length / 2],
                 false => &later[pattern * length / 2..][..length / 2],
@@ -172,7 +180,8 @@ impl<'a> Lattice<'a> {
     /// The continuation values at `step` of the states from `first` on, from those of their successors.
     #[inline(always)]
     fn step_back<S: Simd>(&self, simd: S, step: usize, first: usize, [downs, ups]: [&[f64]; 2], values: &mut [f64]) {
-        let (run, low) = (self.old_sums.len(), self.bits.min(TABLE_BITS));
+        let run = self.old_sums.len();
+        let low = self.bits.min(TABLE_BITS);
         for (state, values) in (first..).step_by(run).zip(values.chunks_exact_mut(run)) {
             let (recent_sum, price) = self.walk_back(state >> low, self.bits - low, 0);
             let [down, up] = [0, 1].map(|side| {

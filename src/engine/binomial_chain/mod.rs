@@ -4,14 +4,13 @@ mod lattice;
 mod policy;
 
 use crate::control::{ControlProblem, Rolling, Schedule, Trade};
-use crate::engine::{Engine, Fitted, Request, Solution};
+use crate::engine::{ContinuationEstimate, Engine, Request, Solution, StartValue};
 use crate::error::{Result, Short, fail};
 use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
 use crate::simulation::{Contrast, PathBlock, Policy};
-use lattice::Lattice;
-
-pub const ALTERNATIVES: &str = "GPR-GHQ and Longstaff-Schwartz can";
+use lattice::{ALTERNATIVES, Lattice};
+use policy::NearestState;
 
 /// Past this the number of bytes does not fit in 64 bits.
 const MAX_BITS: usize = 44;
@@ -38,12 +37,14 @@ impl Engine for BinomialChain {
         };
         let bits = lattice::bits(rolling);
         let arrays = 2 + if request.bounds {
-            schedule.choices.iter().filter(|choice| choice.step > 0).count() as u64
+            schedule.nominations.iter().filter(|choice| choice.step > 0).count() as u64
         } else {
             0
         };
         if bits > MAX_BITS {
-            let (window, power, limit) = (rolling.window, bits + 4, job.memory_limit());
+            let window = rolling.window;
+            let power = bits + 4;
+            let limit = job.memory_limit();
             fail!(
                 Limit,
                 "window is {window}, for which the binomial chain needs 2^{power} bytes of memory; the memory limit is {limit}"
@@ -55,32 +56,30 @@ impl Engine for BinomialChain {
                 * (PathBlock::bytes(&trade.schedule, trade.shape, 1) + lattice::SCRATCH_BYTES.min(16 << bits)))
     }
 
-    fn solve<'a>(&self, problem: &'a ControlProblem, request: Request, job: Job) -> Result<Solution<'a>> {
-        let (lattice, mut kept) = (Lattice::new(problem)?, Vec::new());
+    fn solve(&self, problem: &ControlProblem, request: Request, job: Job) -> Result<Box<dyn Solution>> {
+        let lattice = Lattice::new(problem)?;
+        let mut kept = Vec::new();
         let hold = job.with_workers_ready(lattice.tasks(), || {
             lattice.backward_induction(request.bounds.then_some(&mut kept), job)
         })?;
-        let fitted = Box::new(Tree { hold, rule: policy::NearestState::new(&lattice, kept) });
-        // The tree is a coarse model, and nothing here says how far it is from the true one.
-        Ok(Solution {
-            holds: vec![(0.0, Estimate::exact(hold))],
-            policy_error: None,
-            in_sample: None,
-            design_points: None,
-            shortfall: 0.0,
-            fitted,
-        })
+        Ok(Box::new(Tree { hold, policy: NearestState::new(problem, &lattice, kept) }))
     }
 }
 
 struct Tree {
     hold: f64,
-    rule: policy::NearestState,
+    policy: NearestState,
 }
 
-impl Fitted for Tree {
-    fn rule(&self) -> &dyn Policy {
-        &self.rule
+impl Solution for Tree {
+    /// The tree is a coarse model, and nothing here says how far it is from the true one.
+    fn estimate(&self) -> ContinuationEstimate {
+        let starts = vec![StartValue { volume: 0.0, continuation: Estimate::exact(self.hold) }];
+        ContinuationEstimate { starts, policy_error: None, quadrature_error: 0.0, in_sample: None, design_points: None }
+    }
+
+    fn policy(&self) -> &dyn Policy {
+        &self.policy
     }
 
     fn compare(&self, problems: &[&ControlProblem], _: f64, contrasts: &[Contrast], job: Job) -> Result<Vec<Estimate>> {
@@ -120,7 +119,8 @@ fn check_terms(schedule: &Schedule) -> Result<Rolling> {
     if let Some(first) = gaps.next()
         && let Some(other) = gaps.find(|gap| (gap - first).abs() > 1e-9 * first)
     {
-        let (first, other) = (Short(first), Short(other));
+        let first = Short(first);
+        let other = Short(other);
         fail!(
             Unsupported,
             "the binomial chain cannot price uneven fixing times (gaps of {first} and {other}); {ALTERNATIVES}"

@@ -11,7 +11,17 @@ use crate::numerics::simd::{Row, Simd, fma, lanes, larger};
 /// The most exercises that are compared.
 pub const MAX_HORIZONS: usize = 17;
 
-/// An expected payoff, `sum_weight·(totals[to] − totals[from]) + constant + slope·spot_over_forward`, in the first one's size.
+/// A soft maximum of this width, in deviations of the difference, is near the mean of the larger of two normal payoffs.
+const SOFTNESS: f64 = 1.3;
+
+/// A payoff that is already settled still counts as uncertain by this share of a step's deviation.
+const LEAST_DEVIATION: f64 = 0.25;
+
+/// Keeps a width above 0 without volatility.
+const LEAST_WIDTH: f64 = 1e-9;
+
+/// An expected payoff, in the first one's size:
+/// `sum_weight·(running_sums[to] − running_sums[from]) + constant + slope·spot_over_forward`.
 struct Horizon {
     sum_weight: f64,
     from: usize,
@@ -20,6 +30,14 @@ struct Horizon {
     slope: f64,
     /// How far apart it and the best later one must be for the smaller not to count.
     softness: f64,
+}
+
+impl Horizon {
+    /// Over some scale, given one over it and the spot over it.
+    #[inline(always)]
+    fn payoff<S: Simd>(&self, simd: S, settled: &Row, inverse: &Row, spot: &Row) -> Row {
+        lanes!(|l| fma(simd, settled[l], inverse[l], self.slope * spot[l]))
+    }
 }
 
 pub struct ExpectedPayoffs {
@@ -44,14 +62,17 @@ pub struct View {
 impl ExpectedPayoffs {
     /// Of up to `most` exercises. The nearest all count, and the others are thinned.
     pub fn new(problem: &ControlProblem, step: usize, most: usize) -> Self {
-        let (schedule, forecast, last) = (problem.schedule, &problem.forecast, problem.steps());
+        let schedule = problem.schedule;
+        let forecast = &problem.forecast;
+        let last = problem.steps();
         let mut later = (step + 1..=last).filter_map(|at| Some((at, problem.nominations[at].as_ref()?)));
         let last_nomination = problem.nominations[last].as_ref().expect("the last step is an exercise");
         let mut begun = vec![later.next().unwrap_or((last, last_nomination))];
         if begun[0].1.sum_weight != 0.0 {
             begun.extend(later.take_while(|(_, nomination)| nomination.from <= schedule.fixed_by[step]));
         }
-        let (count, nearest) = (begun.len().min(most - 1), most / 2);
+        let count = begun.len().min(most - 1);
+        let nearest = most / 2;
         let pick = |index: usize| match index.checked_sub(nearest) {
             _ if index >= count => (last, last_nomination),
             Some(past) if count < begun.len() => {
@@ -59,12 +80,15 @@ impl ExpectedPayoffs {
             }
             _ => begun[index],
         };
-        let (fixed, (first, nomination)) = (schedule.fixed_by[step - 1], begun[0]);
-        let weight = nomination.scale.abs() * nomination.choice.size;
+        let fixed = schedule.fixed_by[step - 1];
+        let (first, nomination) = begun[0];
+        let weight = nomination.scale.abs() * nomination.terms.size;
         let unit = 1.0 / (weight * problem.forwards[first]).max(1e-200);
         let horizon = |index: usize| {
-            let ((at, nomination), (next_at, next)) = (pick(index), pick(index + 1));
-            let (sum, price) = (forecast.open_sum(step, nomination), nomination.price_weight * problem.forwards[at]);
+            let (at, nomination) = pick(index);
+            let (next_at, next) = pick(index + 1);
+            let sum = forecast.open_sum(step, nomination);
+            let price = nomination.price_weight * problem.forwards[at];
             let slope = sum.slope + price * forecast.decay(step, at);
             // The two payoffs differ by a move of the price, and by the prices that enter the window.
             let newest = schedule.step_of_fixing(next.to.max(1) - 1).clamp(step, next_at);
@@ -77,15 +101,15 @@ impl ExpectedPayoffs {
                 to: nomination.to.min(fixed),
                 constant: unit * (nomination.constant + sum.mean + price - slope),
                 slope: unit * slope,
-                softness: 1.3 * unit * variance.sqrt() + 1e-9,
+                softness: SOFTNESS * unit * variance.sqrt() + LEAST_WIDTH,
             }
         };
         let deviation = unit * problem.payoff_variance(step, last, last_nomination).sqrt();
-        let least = 0.25 * forecast.variance(step - 1, step).sqrt() + 1e-9;
+        let least = LEAST_DEVIATION * forecast.variance(step - 1, step).sqrt() + LEAST_WIDTH;
         Self {
             horizons: (0..=count).map(horizon).collect(),
             sharpness: libm::hypot(deviation, least).recip(),
-            bounded: last_nomination.choice.bounded,
+            bounded: last_nomination.terms.bounded,
             rivals: schedule.rolling.is_some() || schedule.grid.stopping,
         }
     }
@@ -98,28 +122,32 @@ impl ExpectedPayoffs {
 
     /// Writes the parts of the expected payoffs that the earlier fixings settle.
     #[inline(always)]
-    pub fn read(&self, totals: &[Row], settled: &mut [Row; MAX_HORIZONS]) {
+    pub fn read(&self, running_sums: &[Row], settled: &mut [Row; MAX_HORIZONS]) {
         for (row, horizon) in settled.iter_mut().zip(&self.horizons) {
-            *row = (totals[horizon.to] - totals[horizon.from]) * horizon.sum_weight + horizon.constant;
+            *row = (running_sums[horizon.to] - running_sums[horizon.from]) * horizon.sum_weight + horizon.constant;
         }
     }
 
+    /// Payoffs are taken over `scale`.
     #[inline(always)]
-    pub fn view<S: Simd>(&self, simd: S, settled: &[Row; MAX_HORIZONS], spot_over_forward: &Row) -> View {
-        let (inverse, count) = (Row::splat(1.0) / *spot_over_forward, self.horizons.len() - 1);
-        let [first, far, last] = [0, count - 1, count].map(
-            #[inline(always)]
-            |index| settled[index] * inverse + self.horizons[index].slope,
-        );
-        let mut best = far;
-        for (horizon, settled) in self.horizons[..count - 1].iter().zip(settled).rev() {
-            let payoff = lanes!(|l| fma(simd, settled[l], inverse[l], horizon.slope));
-            best = soft_maximum(simd, &payoff, &best, horizon.softness);
+    pub fn view<S: Simd>(&self, simd: S, settled: &[Row; MAX_HORIZONS], spot_over_forward: &Row, scale: &Row) -> View {
+        let inverse = Row::splat(1.0) / *scale;
+        let spot = *spot_over_forward * inverse;
+        let begun = self.horizons.len() - 1;
+        let mut best = self.horizons[begun - 1].payoff(simd, &settled[begun - 1], &inverse, &spot);
+        for index in (0..begun - 1).rev() {
+            best = soft_maximum(
+                simd,
+                &self.horizons[index].payoff(simd, &settled[index], &inverse, &spot),
+                &best,
+                self.horizons[index].softness,
+            );
         }
+        let first = self.horizons[0].payoff(simd, &settled[0], &inverse, &spot);
+        let last = self.horizons[begun].payoff(simd, &settled[begun], &inverse, &spot);
         let moneyness = soft_maximum(simd, &best, &last, 2.0 / self.sharpness) * self.sharpness;
         // Over the price, a put's payoff never falls below −1, however far out of the money it is.
-        let moneyness =
-            if self.bounded { lanes!(|l| moneyness[l] * (0.5 + 0.5 * spot_over_forward[l]).sqrt()) } else { moneyness };
+        let moneyness = if self.bounded { lanes!(|l| moneyness[l] * (0.5 + 0.5 * scale[l]).sqrt()) } else { moneyness };
         View { advantage: best - first, moneyness }
     }
 }

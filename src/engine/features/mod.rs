@@ -1,8 +1,8 @@
 //! The coordinates in which the regression engines see a path at one step.
 //!
 //! They are logarithms of ratios, so they are nearly normal and free of units. The *fixed* ones come
-//! first and are known one step earlier; the *moving* ones are the new price, the model's factors and, in a
-//! plain problem, the [`ExpectedPayoffs`] of the coming payoffs.
+//! first and are known one step earlier; the *moving* ones are the new price, the model's factors and, for a
+//! plain option, the best of the [`ExpectedPayoffs`].
 
 mod expected_payoffs;
 mod partial_sums;
@@ -19,26 +19,33 @@ use partial_sums::{PartialSum, partial_sums};
 
 pub const MAX_FORWARDS: usize = 8;
 
+/// The shares of the time that is left at which forwards stand beside the coordinates: far, near, and the spots.
+const FORWARD_HORIZONS: [f64; 3] = [0.4, 0.08, 0.0];
+
+/// The expected payoffs that [`Features::quick`] compares.
 const QUICK_HORIZONS: usize = 6;
 
-/// The most partial sums in an average: of a features, and of a quick one.
-const MOST_SUMS: [usize; 2] = [64, 8];
+/// The most partial sums in an average, so that the work does not grow with the window.
+const MOST_SUMS: usize = 64;
+const QUICK_SUMS: usize = 8;
 
 pub struct Features {
     step: usize,
     partials: Vec<PartialSum>,
     /// False when the value is proportional to the price, so that ratios are enough: the paper's
     /// similarity reduction.
-    needs_level: bool,
+    needs_price: bool,
     /// The numbers in the model's state.
     pub state: usize,
     expected_payoffs: Option<ExpectedPayoffs>,
-    /// Some forwards, in which the value of an obligation is nearly linear.
+    /// The share of a plain option's value that is in proportion to the spot. It is 0 for other contracts.
+    pub persistence: f64,
+    /// Some forwards, in which the value is nearly linear where the choice is plain.
     pub forwards: Vec<ForwardLoadings>,
     quick: bool,
 }
 
-/// What a features reads from the fixings before its step.
+/// What the features read from the fixings before its step.
 pub struct History {
     pub partials: [Row; MAX_PARTIALS],
     pub fixed: [Row; MAX_PARTIALS],
@@ -54,12 +61,12 @@ impl Default for History {
 }
 
 impl Features {
-    /// A features with up to `partials` numbers for the window.
+    /// With up to `partials` numbers for the window.
     pub fn new(problem: &ControlProblem, step: usize, partials: usize) -> Self {
         Self::with(problem, step, partials, false)
     }
 
-    /// One with fewer payoffs and sums in view, and logarithms good to seven digits: enough for a rule, but not for a smooth price.
+    /// With fewer payoffs and sums in view, and logarithms good to seven digits: enough for a policy, but not for a smooth price.
     pub fn quick(problem: &ControlProblem, step: usize, partials: usize) -> Self {
         Self::with(problem, step, partials, true)
     }
@@ -71,14 +78,21 @@ impl Features {
                 problem.schedule,
                 step,
                 partials.min(MAX_DIMENSION - 1 - problem.shape.state),
-                MOST_SUMS[usize::from(quick)],
+                if quick { QUICK_SUMS } else { MOST_SUMS },
             ),
-            needs_level: !(problem.plain && problem.process.is_proportional() && problem.is_homogeneous_after(step)),
+            needs_price: !(problem.plain_option
+                && problem.process.is_proportional()
+                && problem.is_homogeneous_after(step)),
             state: problem.shape.state,
             expected_payoffs: problem
-                .plain
+                .plain_option
                 .then(|| ExpectedPayoffs::new(problem, step, if quick { QUICK_HORIZONS } else { MAX_HORIZONS })),
-            forwards: if problem.plain { Vec::new() } else { forwards(problem, step) },
+            persistence: if problem.plain_option { problem.forecast.persistence(step) } else { 0.0 },
+            forwards: if quick || problem.plain_option && problem.schedule.reads_history() {
+                Vec::new()
+            } else {
+                forwards(problem, step)
+            },
             quick,
         }
     }
@@ -90,7 +104,7 @@ impl Features {
 
     #[inline(always)]
     pub fn fixed(&self) -> usize {
-        self.partials().saturating_sub(usize::from(!self.needs_level))
+        self.partials().saturating_sub(usize::from(!self.needs_price))
     }
 
     #[inline(always)]
@@ -100,22 +114,28 @@ impl Features {
             + usize::from(self.expected_payoffs.as_ref().is_some_and(ExpectedPayoffs::has_advantage))
     }
 
-    /// Whether values are fitted over the price, and shrink with the moneyness.
+    /// Whether they are a plain option's, and so have a moneyness.
     #[inline(always)]
-    pub fn is_relative(&self) -> bool {
+    pub fn has_moneyness(&self) -> bool {
         self.expected_payoffs.is_some()
     }
 
+    /// Roughly what the value is in proportion to: the mean of the coming forwards, over today's.
     #[inline(always)]
-    pub fn read<S: Simd>(&self, simd: S, totals: &[Row], history: &mut History) {
+    pub fn scale(&self, spot_over_forward: &Row) -> Row {
+        *spot_over_forward * self.persistence + (1.0 - self.persistence)
+    }
+
+    #[inline(always)]
+    pub fn read<S: Simd>(&self, simd: S, running_sums: &[Row], history: &mut History) {
         if let Some(expected_payoffs) = &self.expected_payoffs {
-            expected_payoffs.read(totals, &mut history.settled);
+            expected_payoffs.read(running_sums, &mut history.settled);
         }
         history.reference = Row::ZERO;
         for (index, terms) in self.partials.iter().enumerate() {
             let mut sum = Row::ZERO;
             for &(fixings, weight) in terms {
-                sum.add_scaled(simd, weight, &totals[fixings]);
+                sum.add_scaled(simd, weight, &running_sums[fixings]);
             }
             history.partials[index] = sum;
             let log =
@@ -135,7 +155,8 @@ impl Features {
     pub fn relate<S: Simd>(&self, simd: S, history: &History, spot_over_forward: &Row, state: &mut [Row]) -> Row {
         state[0] = state[0] - history.reference;
         let Some(expected_payoffs) = &self.expected_payoffs else { return Row::ZERO };
-        let View { advantage, moneyness } = expected_payoffs.view(simd, &history.settled, spot_over_forward);
+        let View { advantage, moneyness } =
+            expected_payoffs.view(simd, &history.settled, spot_over_forward, &self.scale(spot_over_forward));
         if expected_payoffs.has_advantage() {
             // It is bounded, as the other coordinates are logarithms and it would have far heavier tails.
             state[self.state] = lanes!(|l| advantage[l] / (1.0 + advantage[l] * advantage[l]).sqrt());
@@ -143,7 +164,7 @@ impl Features {
         moneyness
     }
 
-    /// The coordinates of the paths themselves, whose prices over the forward are `spot_over_forward`.
+    /// The coordinates of the paths themselves, and their moneyness.
     #[inline(always)]
     pub fn locate<S: Simd>(
         &self,
@@ -153,7 +174,7 @@ impl Features {
         history: &mut History,
         points: &mut Points,
     ) -> Row {
-        self.read(simd, &block.totals[0], history);
+        self.read(simd, &block.running_sums[0], history);
         let (fixed, moving) = points.split_at_mut(self.fixed());
         fixed.copy_from_slice(&history.fixed[..fixed.len()]);
         moving[..self.state].copy_from_slice(block.paths.state(self.step));
@@ -163,8 +184,9 @@ impl Features {
 
 /// For each asset, those at some shares of the time that is left, but for the ones that move like another.
 fn forwards(problem: &ControlProblem, step: usize) -> Vec<ForwardLoadings> {
-    let (schedule, mut forwards) = (problem.schedule, vec![ForwardLoadings::SPOT]);
-    for share in [0.4, 0.08, 0.0] {
+    let schedule = problem.schedule;
+    let mut forwards = vec![ForwardLoadings::SPOT];
+    for share in FORWARD_HORIZONS {
         let delivery = schedule.times[step] + share * (schedule.times[problem.steps()] - schedule.times[step]);
         for asset in (0..u32::BITS as usize).filter(|asset| schedule.assets >> asset & 1 == 1) {
             let loadings = problem.process.forward_loadings(asset, step, delivery);

@@ -9,7 +9,7 @@ use crate::control::{Run, Schedule, ScheduledNomination};
 /// The most averages in a summary.
 pub const MAX_PARTIALS: usize = 10;
 
-/// A sum of past prices, as weights on the running totals.
+/// A sum of past prices, as weights on the running sums.
 pub type PartialSum = Vec<(usize, f64)>;
 
 /// The averages that a small design does best with. Without the spot in the payoff, the coming payoffs are nearly

@@ -1,67 +1,101 @@
-//! The quasi-random paths on which the continuation value is computed, and its regression on them.
+//! The quasi-random points at which the continuation value is computed, and its regression on them.
 
 use std::sync::Arc;
 
-use super::continuation::{Basis, Fit, MeanTerms};
+use super::basis::Basis;
+use super::continuation::Fit;
+use super::design_block::{DesignBlock, DesignScratch};
 use super::european::European;
 use super::family::Family;
-use super::plan::{BATCH_BLOCKS, Plan, Sizes, USUAL_POINTS};
-use super::sample::{self, Sample, Sampling};
+use super::plan::Plan;
+use super::settings::Sizes;
+use super::standardiser::Standardiser;
 use super::transition::Transition;
+use crate::control::ControlProblem;
 use crate::engine::features::Features;
 use crate::error::Result;
 use crate::numerics::cholesky::least_squares;
-use crate::numerics::gaussian_process::{GROUP, Kernels};
+use crate::numerics::gaussian_process::Kernels;
 use crate::numerics::gram::{Columns, Upper};
 use crate::numerics::metric::Curvature;
 use crate::numerics::products::add;
-use crate::numerics::sampling::even_cloud;
-use crate::numerics::simd::{LANES, vectorised};
+use crate::numerics::sampling::{SobolPaths, even_cloud};
+use crate::numerics::simd::{LANES, Row, vectorised};
 use crate::numerics::whitening::{LowerMap, ORIGIN, Points};
 use crate::runtime::{Job, PerThread};
 
 /// The blocks that set the scale of the coordinates.
 const PILOT_BLOCKS: usize = 8;
 
-/// One thread's task: some of the design, and its part of the normal equations.
-struct Share {
-    samples: Vec<Sample>,
+/// The blocks whose columns are held at once: they fit in a core's second-level cache.
+const BATCH_BLOCKS: usize = 16;
+
+/// The most parts in which the design is shared among threads.
+const MAX_PARTS: usize = 16;
+
+/// Fewer kernels than this cannot cover more than two coordinates closely.
+const AMPLE_KERNELS: usize = 64;
+
+/// The kernels' length over the usual, for spread states in one dimension. They lie so close that longer ones would be
+/// collinear.
+const LINE_STRETCH: f64 = 0.45;
+/// The least and the most for too few kernels, which must be right far from their centres. It grows from this many steps
+/// on, over which a smooth fit counts for more than a sharp one.
+const SPARSE_STRETCH: [f64; 2] = [1.3, 1.95];
+const SHORT_TRADE_STEPS: f64 = 60.0;
+/// The same in 1, 2, and more dimensions for an obligation over many dates, whose value is smooth.
+const OBLIGATION_STRETCH: [f64; 3] = [1.0, 1.4, 1.8];
+
+/// One thread's task: some of the design, and its sums in the normal equations.
+struct Part {
+    blocks: Vec<DesignBlock>,
     normal: Upper,
 }
 
 #[derive(Default)]
 struct Scratch {
-    sample: sample::Scratch,
+    block: DesignScratch,
     columns: Columns,
 }
 
-pub struct Design {
+pub struct Design<'a> {
+    problem: &'a ControlProblem<'a>,
     sizes: Sizes,
-    many_volumes: bool,
-    /// See [`Sizes::reach`].
-    reach: f64,
-    shares: Vec<Share>,
-    /// Where a features [`is_roomy`], the kernels' centres in whitened coordinates. So few paths would leave gaps.
-    cloud: Vec<Points>,
+    parts: Vec<Part>,
+    /// Where the features [`are_sparse`], the kernels' centres in whitened coordinates. So few paths would leave gaps.
+    even_centres: Vec<Points>,
     scratch: PerThread<Scratch>,
 }
 
-impl Design {
-    pub fn new(family: &Family, plan: &Plan, sizes: Sizes, job: Job) -> Result<Self> {
-        let (sampling, blocks) = (Sampling::new(family, plan), sizes.blocks());
-        let length = sizes.share_blocks();
-        let shares = job.map(sizes.shares(), |share| {
-            let mut samples = Vec::with_capacity(length.min(blocks));
-            for block in share * length..blocks.min((share + 1) * length) {
+impl<'a> Design<'a> {
+    pub fn new(family: &Family<'a>, plan: &Plan, sizes: Sizes, job: Job) -> Result<Self> {
+        let problem = family.base();
+        let sobol = SobolPaths::new(plan.seed, problem.steps(), problem.shape.drivers);
+        let length = part_blocks(sizes);
+        let parts = job.map(sizes.blocks().div_ceil(length), |part| {
+            let indices = part * length..sizes.blocks().min((part + 1) * length);
+            let mut blocks = Vec::with_capacity(indices.len());
+            for index in indices {
                 job.advance(0.0)?;
-                samples.push(sampling.sample(block));
+                blocks.push(DesignBlock::new(family, plan, &sobol, index));
             }
-            Ok(Share { samples, normal: Upper::default() })
+            Ok(Part { blocks, normal: Upper::default() })
         })?;
-        let (many_volumes, reach) = (family.base().schedule.grid.has_many_knots(), sizes.reach(family.base().steps()));
-        let mut cloud = vec![ORIGIN; sizes.centres.div_ceil(LANES)];
-        cloud.iter_mut().enumerate().for_each(|(block, points)| even_cloud(block, points));
-        Ok(Self { sizes, many_volumes, reach, shares, cloud, scratch: job.scratch() })
+        let mut even_centres = vec![ORIGIN; sizes.kernels.div_ceil(LANES)];
+        even_centres.iter_mut().enumerate().for_each(|(block, points)| even_cloud(block, points));
+        Ok(Self { problem, sizes, parts, even_centres, scratch: job.scratch() })
+    }
+
+    /// The bytes of one whose blocks each have these paths, with so many functions and targets.
+    pub fn bytes(sizes: Sizes, path_bytes: u64, functions: usize, targets: usize) -> u64 {
+        let equations = size_of::<f64>() * functions * (functions + targets + LANES);
+        let parts = sizes.blocks().div_ceil(part_blocks(sizes));
+        sizes.blocks() as u64 * (path_bytes + DesignBlock::bytes(targets) as u64) + (parts * equations) as u64
+    }
+
+    /// Those of each thread's columns.
+    pub fn column_bytes(functions: usize, targets: usize) -> usize {
+        size_of::<Row>() * (functions + targets) * (BATCH_BLOCKS + 1)
     }
 
     /// Fits the first problem's continuation value at the step that the transitions leave.
@@ -72,172 +106,184 @@ impl Design {
         transitions: &[Transition],
         job: Job,
     ) -> Result<Fit> {
-        self.each_sample(job, |sample, scratch| {
-            sample.observe(&features, priors, transitions, scratch);
-            sample.discount_exercised(&transitions[0], scratch);
+        let problem = self.problem;
+        let step = transitions[0].step;
+        self.each_block(job, |block, scratch| {
+            block.locate(problem, &features, step, scratch);
+            block.find_targets(priors, transitions, scratch);
+            block.discount_exercised(problem, step, scratch);
         })?;
         let kernels = self.kernels(&features, job)?;
         let basis = Arc::new(Basis { features, kernels });
         let weights = self.solve(&basis, None, job)?;
-        Ok(Fit { values: weights.len(), weights, basis })
+        Ok(Fit { value_count: weights.len(), weights, basis })
     }
 
     /// Extends the first problem's fit to the others, each as one more right-hand side on its kernels.
     pub fn regress_differences(
         &mut self,
+        fit: &Fit,
         priors: &[European],
         transitions: &[Transition],
-        fit: &Fit,
         job: Job,
     ) -> Result<Fit> {
-        self.each_sample(job, |sample, scratch| {
-            sample.observe(&fit.basis.features, priors, transitions, scratch);
-            sample.take_differences(fit, transitions, scratch);
+        let problem = self.problem;
+        self.each_block(job, |block, scratch| {
+            block.locate(problem, &fit.basis.features, transitions[0].step, scratch);
+            block.find_targets(priors, transitions, scratch);
+            block.take_differences(fit, transitions, scratch);
         })?;
         let mut others = self.solve(&fit.basis, None, job)?;
         others.iter_mut().zip(fit.weights.iter().cycle()).for_each(|(weights, base)| add(weights, base));
-        Ok(Fit {
-            basis: fit.basis.clone(),
-            values: fit.values,
-            weights: fit.weights.iter().cloned().chain(others).collect(),
-        })
+        let weights = fit.weights.iter().cloned().chain(others).collect();
+        Ok(Fit { basis: fit.basis.clone(), value_count: fit.value_count, weights })
     }
 
-    /// The regression run backwards. Given a sum's pull on each weight of a fit at the step that the transition leaves, it
-    /// finds the fit whose values say what each path's target counts for in that sum.
-    pub fn answer(&mut self, basis: &Arc<Basis>, pulls: &[f64], transition: &Transition, job: Job) -> Result<Fit> {
-        self.each_sample(job, |sample, scratch| sample.observe_inputs(&basis.features, transition, scratch))?;
-        Ok(Fit { basis: basis.clone(), values: 1, weights: self.solve(basis, Some(pulls), job)? })
+    /// The regression run backwards. Given the adjoint of each weight of a fit at a step, it finds the fit whose values
+    /// give the adjoint of each point's target.
+    pub fn transpose(&mut self, basis: &Arc<Basis>, adjoints: &[f64], step: usize, job: Job) -> Result<Fit> {
+        let problem = self.problem;
+        self.each_block(job, |block, scratch| {
+            block.locate(problem, &basis.features, step, scratch);
+            block.targets = vec![Row::ZERO];
+        })?;
+        Ok(Fit { basis: basis.clone(), value_count: 1, weights: self.solve(basis, Some(adjoints), job)? })
     }
 
-    /// Visits each sample with one of these items.
+    /// Visits each block with one of these items.
     pub fn each_with<T: Send>(
         &self,
         items: &mut [T],
         job: Job,
-        visit: impl Fn(&Sample, &mut T, &mut sample::Scratch) + Sync,
+        visit: impl Fn(&DesignBlock, &mut T, &mut DesignScratch) + Sync,
     ) -> Result<()> {
-        let samples: Vec<_> = self.samples().collect();
+        let blocks: Vec<_> = self.blocks().collect();
         job.each(items, |index, item| {
-            self.scratch.with(|scratch| visit(samples[index], item, &mut scratch.sample));
+            self.scratch.with(|scratch| visit(blocks[index], item, &mut scratch.block));
             Ok(())
         })
     }
 
-    /// The weights that fit each of the samples' targets. `pulls` replace the right side of the normal equations.
-    fn solve(&mut self, Basis { features, kernels }: &Basis, pulls: Option<&[f64]>, job: Job) -> Result<Vec<Vec<f64>>> {
-        let first = &self.shares[0].samples[0];
-        let (mean, sides) = (MeanTerms::new(features, &first.terms), first.targets.len());
-        let (unknowns, nugget) = (kernels.count() + mean.count(), self.sizes.nugget * self.sizes.points as f64);
+    /// The weights that fit each of the targets. `adjoints` replace the right side of the normal equations.
+    fn solve(&mut self, basis: &Basis, adjoints: Option<&[f64]>, job: Job) -> Result<Vec<Vec<f64>>> {
+        let Basis { features, kernels } = basis;
+        let first = &self.parts[0].blocks[0];
+        let unknowns = basis.size();
+        let linear = unknowns - kernels.count();
+        let standardiser = Standardiser::new(&first.linear_terms[..linear]);
         // Longer kernels are flatter, and need larger weights.
-        let nugget = nugget / self.stretch(features).powi(8);
-        let normal = self.sum_products(unknowns, sides, job, |sample, columns, block| {
-            sample.write_columns(kernels, &mean, columns, block);
+        let nugget = self.sizes.nugget * self.sizes.points as f64 / self.stretch(features).max(1.0).powi(8);
+        let normal = self.sum_products(unknowns, first.targets.len(), job, |block, columns, place| {
+            vectorised!(|simd| {
+                kernels.write_columns(simd, &block.points, &block.weight, columns, place);
+                for (index, term) in block.linear_terms[..linear].iter().enumerate() {
+                    *columns.at(kernels.count() + index, place) = standardiser.apply(index, term) * block.weight;
+                }
+                for (side, target) in block.targets.iter().enumerate() {
+                    *columns.at(unknowns + side, place) = *target * block.weight;
+                }
+            });
         })?;
-        if let Some(mut pulls) = pulls.map(<[_]>::to_vec) {
-            let (on_kernels, on_mean) = pulls.split_at_mut(kernels.count());
-            on_kernels.iter_mut().for_each(|pull| *pull -= kernels.usual_value() * on_mean[0]);
-            mean.standardise_sums(on_mean);
-            pulls.into_iter().enumerate().for_each(|(line, pull)| *normal.at(line, unknowns) = pull);
+        if let Some(mut adjoints) = adjoints.map(<[_]>::to_vec) {
+            let (of_kernels, of_terms) = adjoints.split_at_mut(kernels.count());
+            of_kernels.iter_mut().for_each(|adjoint| *adjoint -= kernels.usual_value() * of_terms[0]);
+            standardiser.apply_to_sums(of_terms);
+            adjoints.into_iter().enumerate().for_each(|(line, adjoint)| *normal.at(line, unknowns) = adjoint);
         }
         let mut weights = least_squares(normal, nugget);
-        for (of_kernels, of_mean) in weights.iter_mut().map(|weights| weights.split_at_mut(kernels.count())) {
-            mean.unstandardise(of_mean);
-            of_mean[0] -= kernels.usual_value() * of_kernels.iter().sum::<f64>();
+        for (of_kernels, of_terms) in weights.iter_mut().map(|weights| weights.split_at_mut(kernels.count())) {
+            standardiser.undo_in_weights(of_terms);
+            of_terms[0] -= kernels.usual_value() * of_kernels.iter().sum::<f64>();
         }
         Ok(weights)
     }
 
-    /// The kernels' length over the usual. An obligation over many dates has a smooth value, which in several dimensions
-    /// needs to be right far from the centres.
+    /// The kernels' length over the usual.
     fn stretch(&self, features: &Features) -> f64 {
-        match features.is_relative() {
-            false if self.many_volumes => (0.6 + 0.4 * features.dimension() as f64).min(1.8),
-            true if is_roomy(features) => self.reach,
-            _ => 1.0,
-        }
-    }
-
-    /// Drops a third of the kernels.
-    pub fn thin(&mut self) {
-        self.sizes.centres = (2 * self.sizes.centres / 3).next_multiple_of(GROUP);
-    }
-
-    /// Before the first exercise the continuation value has no kink, and half the design fits it as well.
-    pub fn halve(&mut self) {
-        let kept = self.shares.len().div_ceil(2).max(USUAL_POINTS.div_ceil(LANES * self.shares[0].samples.len()));
-        if kept < self.shares.len() {
-            self.shares.truncate(kept);
-            self.sizes = self.sizes.with_points(self.samples().count() * LANES);
+        if self.parts[0].blocks[0].is_spread && features.dimension() == 1 {
+            LINE_STRETCH
+        } else if are_sparse(features) && self.sizes.kernels < AMPLE_KERNELS {
+            let of_steps = (self.problem.steps() as f64 / SHORT_TRADE_STEPS).sqrt().sqrt();
+            (SPARSE_STRETCH[0] * of_steps).clamp(SPARSE_STRETCH[0], SPARSE_STRETCH[1])
+        } else if !features.has_moneyness() && self.problem.schedule.grid.has_many_knots() {
+            OBLIGATION_STRETCH[features.dimension().clamp(1, OBLIGATION_STRETCH.len()) - 1]
+        } else {
+            1.0
         }
     }
 
     fn kernels(&mut self, features: &Features, job: Job) -> Result<Kernels> {
-        let pilot = self.shares[0].samples.iter().take(PILOT_BLOCKS).map(|sample| &sample.points);
+        let pilot = self.parts[0].blocks.iter().take(PILOT_BLOCKS).map(|block| &block.points);
         let whitening = LowerMap::whitening(pilot, features.dimension());
-        let (map, stretch) = (self.metric(features, whitening.clone(), job)?, self.stretch(features));
+        let map = self.metric(whitening.clone(), job)?;
+        let stretch = self.stretch(features);
         Ok(vectorised!(|simd| {
-            let mut centres = Vec::with_capacity(self.cloud.len());
-            for (even, sample) in self.cloud.iter().zip(self.samples()) {
-                centres.push(if is_roomy(features) { whitening.undo(simd, even) } else { sample.points });
+            let mut centres = Vec::with_capacity(self.even_centres.len());
+            for (even, block) in self.even_centres.iter().zip(self.blocks()) {
+                centres.push(if are_sparse(features) { whitening.undo(simd, even) } else { block.points });
             }
-            Kernels::new(simd, map, centres.iter(), self.sizes.centres, stretch)
+            Kernels::new(simd, map, centres.iter(), self.sizes.kernels, stretch)
         }))
     }
 
-    /// The kernel's coordinates, from the curvature of the targets.
-    fn metric(&mut self, features: &Features, whitening: LowerMap, job: Job) -> Result<LowerMap> {
-        if features.dimension() == 1 {
+    /// The kernels' coordinates, from the curvature of the targets.
+    fn metric(&mut self, whitening: LowerMap, job: Job) -> Result<LowerMap> {
+        if whitening.dimension() == 1 {
             return Ok(whitening);
         }
-        let (curvature, points) = (Curvature::new(whitening), self.sizes.points);
-
-        let sides = self.shares[0].samples[0].guides().len();
-        let normal = self.sum_products(curvature.unknowns(), sides, job, |sample, columns, block| {
-            curvature.write_columns(&sample.points, &sample.weight, &sample.guides(), columns, block);
+        let curvature = Curvature::new(whitening);
+        let points = self.sizes.points;
+        let sides = self.parts[0].blocks[0].metric_targets().len();
+        let normal = self.sum_products(curvature.unknowns(), sides, job, |block, columns, place| {
+            curvature.write_columns(&block.points, &block.weight, &block.metric_targets(), columns, place);
         })?;
         Ok(curvature.adapted_map(normal, points))
     }
 
-    /// The normal equations of the columns that `write` fills in for each sample.
+    /// The normal equations of the columns that `write` fills in for each block, at its place in a batch.
     fn sum_products(
         &mut self,
         unknowns: usize,
         sides: usize,
         job: Job,
-        write: impl Fn(&Sample, &mut Columns, usize) + Sync,
+        write: impl Fn(&DesignBlock, &mut Columns, usize) + Sync,
     ) -> Result<&mut Upper> {
-        job.each(&mut self.shares, |_, Share { samples, normal }| {
+        job.each(&mut self.parts, |_, Part { blocks, normal }| {
             normal.reset(unknowns, unknowns + sides);
             self.scratch.with(|Scratch { columns, .. }| {
-                samples.chunks(BATCH_BLOCKS).try_for_each(|batch| {
+                blocks.chunks(BATCH_BLOCKS).try_for_each(|batch| {
                     columns.reshape(unknowns + sides, batch.len());
-                    batch.iter().enumerate().for_each(|(block, sample)| write(sample, columns, block));
+                    batch.iter().enumerate().for_each(|(place, block)| write(block, columns, place));
                     normal.add_products(columns);
                     job.advance(0.0)
                 })
             })
         })?;
-        let (first, others) = self.shares.split_first_mut().expect("a design has points");
-        others.iter().for_each(|share| first.normal.add(&share.normal));
+        let (first, others) = self.parts.split_first_mut().expect("a design has points");
+        others.iter().for_each(|part| first.normal.add(&part.normal));
         Ok(&mut first.normal)
     }
 
-    /// Threads take a sample at a time, so a slow one holds up no other.
-    fn each_sample(&mut self, job: Job, visit: impl Fn(&mut Sample, &mut sample::Scratch) + Sync) -> Result<()> {
-        let mut samples: Vec<_> = self.shares.iter_mut().flat_map(|share| &mut share.samples).collect();
-        job.each(&mut samples, |_, sample| {
-            self.scratch.with(|scratch| visit(sample, &mut scratch.sample));
+    /// Threads take a block at a time, so a slow one holds up no other.
+    fn each_block(&mut self, job: Job, visit: impl Fn(&mut DesignBlock, &mut DesignScratch) + Sync) -> Result<()> {
+        let mut blocks: Vec<_> = self.parts.iter_mut().flat_map(|part| &mut part.blocks).collect();
+        job.each(&mut blocks, |_, block| {
+            self.scratch.with(|scratch| visit(block, &mut scratch.block));
             Ok(())
         })
     }
 
-    fn samples(&self) -> impl Iterator<Item = &Sample> {
-        self.shares.iter().flat_map(|share| &share.samples)
+    fn blocks(&self) -> impl Iterator<Item = &DesignBlock> {
+        self.parts.iter().flat_map(|part| &part.blocks)
     }
 }
 
-/// Whether it is an option's, with more coordinates than its kernels can cover closely.
-fn is_roomy(features: &Features) -> bool {
-    features.is_relative() && features.dimension() > 2
+/// The blocks in each part of the design. Summing fewer would cost more than it shares out.
+fn part_blocks(sizes: Sizes) -> usize {
+    sizes.blocks().div_ceil(MAX_PARTS).next_multiple_of(BATCH_BLOCKS / 2)
+}
+
+/// Whether they are a plain option's, with more coordinates than its kernels can cover closely.
+fn are_sparse(features: &Features) -> bool {
+    features.has_moneyness() && features.dimension() > 2
 }

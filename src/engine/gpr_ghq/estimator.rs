@@ -1,187 +1,209 @@
-//! Blocks of fresh paths followed through a family's fits.
+//! The fits followed along fresh paths, with each continuation value found afresh by quadrature.
 
 use super::continuation::Continuation;
 use super::family::Family;
 use super::plan::Plan;
-use super::transition::{Outcome, Scratch, Wanted};
-use crate::control::{ControlProblem, Cursor, LocalKnots, Parts};
-use crate::error::Result;
-use crate::numerics::simd::{Row, lanes, larger, smaller, vectorised};
+use super::policy::GprPolicy;
+use super::residuals::ResidualParts;
+use super::transition::{Expectation, Transition, TransitionScratch, Wanted};
+use crate::control::{AdmissibleRange, BellmanTerms, Bends, Choice, ControlProblem, KnotCursor};
+use crate::error::{Error, Result};
+use crate::numerics::simd::{Row, Simd, lanes, vectorised};
 use crate::runtime::Job;
-use crate::simulation::{Dual, Entry, Ledger, PathBlock};
+use crate::simulation::{DualBound, Follower, Holder, Martingale, Move, PathBlock, Position, forward_pass};
 
-/// How paths are to be followed.
-pub struct Route<'a> {
+/// The weight of the last step in the gain's variance. A step without volatility still needs a boundary of some width, so
+/// the earlier ones keep the rest.
+const LAST_STEP_WEIGHT: f64 = 0.8;
+
+/// How fresh paths are to be followed.
+#[derive(Clone, Copy)]
+pub struct Estimator<'a> {
     pub family: &'a Family<'a>,
     pub plan: &'a Plan,
-    /// At steps 1, 2, ….
+    /// The family's, at steps 1, 2, ….
     pub continuations: &'a [Continuation],
     /// The volumes that today's choice leads to.
     pub starts: &'a [f64],
-    /// See [`SOFTNESS`](super::ledger::SOFTNESS). None follows the rule itself.
+    /// The width of the boundary between taking and leaving, in deviations of the gain over one step. Paths take volume by
+    /// degrees, so that figures stay smooth. That moves only which later residuals count. None follows the policy itself.
     pub softness: Option<f64>,
-    /// Whether the upper bound is wanted. It takes every volume, and not only those near a path's own.
-    pub duals: bool,
+    /// Whether the dual bound is wanted. It takes every volume, and not only those near a path's own.
+    pub dual: bool,
+    /// Whether [`Tally::residuals`] are wanted.
+    pub residuals: bool,
+    /// Each step's, if [`Tally::bends`] are wanted.
+    pub bends: Option<&'a [Bends]>,
 }
 
-/// One problem's side of a walk.
-pub struct Account {
+/// What a block of paths gives in one problem. All but the martingales are for the first start.
+pub struct Tally {
     /// One for each start.
-    pub ledgers: Vec<Ledger>,
-    dual: Option<Dual>,
-}
-
-pub struct Walk {
-    pub accounts: Vec<Account>,
-    /// The sum of [`ControlProblem::bends_at`] over the first ledger's volumes.
+    pub martingales: Vec<Martingale>,
+    dual: Option<DualBound>,
+    pub residuals: ResidualParts,
+    /// The sum of [`Bends::parts`] over the volume taken.
     pub bends: [Row; 4],
-    /// [`Outcome::spread`] over the last step, and a mean of it over the last few.
-    spreads: [Row; 2],
 }
 
-/// What one step of one block needs. The first two are for each problem.
-struct Room {
-    locals: Vec<LocalKnots>,
-    outcomes: Vec<Outcome>,
-    parts: Parts,
+/// The width of the boundary on a block of paths. All problems take that of the first.
+#[derive(Clone, Default)]
+struct Boundary {
+    /// The gain's variance over the step to come, and a mean of it over the last few.
+    coming: Row,
+    recent: Row,
+    sharpness: Row,
+}
+
+#[derive(Default)]
+pub struct EstimatorScratch {
+    transition: TransitionScratch,
+    expectation: Box<Expectation>,
+    /// What the expectation realised, at each of the position's knots.
     realised: Vec<Row>,
+    terms: Box<BellmanTerms>,
 }
 
-impl Route<'_> {
-    /// `blocks` holds the paths of each group of the family, for each walk in turn. The walks keep in step, so that a
-    /// step's weights come from memory once for them all.
-    pub fn walk(&self, blocks: &[PathBlock], scratch: &mut Scratch, job: Job) -> Result<Vec<Walk>> {
-        let (schedule, count) = (self.family.base().schedule, self.family.problems());
-        let account = |_| Account { ledgers: Vec::new(), dual: self.duals.then(|| Dual::new(&schedule.grid)) };
-        let walk = |blocks| {
-            (
-                Walk { accounts: (0..count).map(account).collect(), bends: [Row::ZERO; 4], spreads: [Row::ZERO; 2] },
-                blocks,
-            )
-        };
-        let mut walks: Vec<_> = blocks.chunks(self.family.groups().count()).map(walk).collect();
-        let (locals, outcomes) = (vec![LocalKnots::default(); count], vec![Outcome::default(); count]);
-        let mut room = Room { locals, outcomes, parts: Parts::default(), realised: Vec::new() };
-        for step in 0..=schedule.steps() {
-            let slice = schedule.slice(step);
-            let transitions = match slice.values {
-                0 => Vec::new(),
-                _ => self.family.transitions(self.plan, step, &self.continuations[step]),
-            };
-            for (walk, blocks) in &mut walks {
-                job.advance(0.0)?;
-                vectorised!(|_simd| {
-                    for (local, account) in room.locals.iter_mut().zip(&walk.accounts) {
-                        let [low, high] = account.volumes();
-                        local.cover(slice, &low, &high);
-                    }
-                });
-                let wanted = if self.duals { Wanted::Whole } else { Wanted::Near(&room.locals) };
-                for (transition, block) in transitions.iter().zip(*blocks) {
-                    transition.expect(block, wanted, &mut room.outcomes, scratch);
-                }
-                self.enter(step, blocks, walk, &mut room);
-            }
+/// An estimator at work on some blocks. A holder is a problem of the family on one of them.
+struct Pass<'a> {
+    estimator: Estimator<'a>,
+    tallies: Vec<Tally>,
+    boundaries: Vec<Boundary>,
+    scratch: &'a mut EstimatorScratch,
+    job: Job<'a>,
+}
+
+impl<'a> Estimator<'a> {
+    /// It follows the policy itself, and keeps only the martingales.
+    pub fn new(family: &'a Family, policy: &'a GprPolicy, starts: &'a [f64]) -> Self {
+        let GprPolicy { plan, continuations } = policy;
+        Self { family, plan, continuations, starts, softness: None, dual: false, residuals: false, bends: None }
+    }
+
+    /// `blocks` holds the paths of each group of the family, for each drawn block in turn. The tallies are those of each
+    /// problem, for each drawn block in turn.
+    pub fn follow(&self, blocks: &[PathBlock], scratch: &mut EstimatorScratch, job: Job) -> Result<Vec<Tally>> {
+        let mut holders = Vec::new();
+        for (group, block) in self.family.groups.iter().cycle().zip(blocks) {
+            let holder = |(index, problem)| Holder::new(problem, block, index, self.starts);
+            holders.extend(group.problems.iter().copied().enumerate().map(holder));
         }
-        Ok(walks.into_iter().map(|(walk, _)| walk).collect())
+        let tally = |_| Tally {
+            martingales: Vec::with_capacity(self.starts.len()),
+            dual: self.dual.then(|| DualBound::new(&self.family.base().schedule.grid)),
+            residuals: ResidualParts::default(),
+            bends: [Row::ZERO; 4],
+        };
+        let tallies = holders.iter().map(tally).collect();
+        let boundaries = vec![Boundary::default(); blocks.len() / self.family.groups.len()];
+        let mut pass = Pass { estimator: *self, tallies, boundaries, scratch, job };
+        forward_pass(&mut holders, &mut pass)?;
+        Ok(pass.tallies)
     }
 
-    /// Books a step, whose expectations have been taken.
-    fn enter(&self, step: usize, blocks: &[PathBlock], walk: &mut Walk, room: &mut Room) {
-        let (schedule, Room { locals, outcomes, parts, realised }) = (self.family.base().schedule, room);
-        let (slice, optional, [last, mean]) = (schedule.slice(step), schedule.grid.optional, &mut walk.spreads);
-        vectorised!(|simd| {
-            // A step without volatility still needs a width, so the earlier ones keep a share.
-            *mean = *last * 0.8 + *mean * 0.2;
-            let sharpness = lanes!(|l| 1.0 / (self.softness.unwrap_or(0.0) * mean[l].sqrt() + 1e-150));
-            if slice.values > 0 {
-                *last = outcomes[0].spread;
-            }
-            let mut place = 0;
-            for (group, block) in self.family.groups().zip(blocks) {
-                let spot_over_forward = if slice.is_live() { block.spot_over_forward(simd, step) } else { Row::ZERO };
-                for (problem, totals) in group.iter().zip(&block.totals) {
-                    let (account, local, outcome) = (&mut walk.accounts[place], &locals[place], &outcomes[place]);
-                    for (values, on_band) in [(&outcome.means, &mut parts.worths), (&outcome.realised, &mut *realised)]
-                    {
-                        if outcome.banded && slice.values > 0 {
-                            on_band.clone_from(values)
-                        } else {
-                            local.gather(slice, values, on_band)
-                        }
-                    }
-                    parts.margin = problem.margin(simd, step, block.paths.state(step), &spot_over_forward, totals);
-                    if let Some(dual) = &mut account.dual {
-                        dual.enter(slice, &parts.margin, &spot_over_forward, &outcome.means, &outcome.realised);
-                    }
-                    place += 1;
-                    if step == 0 {
-                        for &start in self.starts {
-                            account.ledgers.push(Ledger::open(simd, slice, local, start, &parts.worths, realised));
-                        }
-                        continue;
-                    }
-                    settle(problem, step, local, &spot_over_forward, parts);
-                    let (weight, sharpness) = (block.weight(step), self.softness.map(|_| &sharpness));
-                    let entry = Entry { slice, local, parts, realised, weight, sharpness, optional };
-                    for (start, ledger) in account.ledgers.iter_mut().enumerate() {
-                        let unused = lanes!(|l| smaller(slice.high - ledger.volumes[l], slice.width));
-                        let rise = ledger.enter(simd, &entry);
-                        if place == 1 && start == 0 {
-                            // What is still unused at the end bends as the last right does.
-                            let rise = if step == schedule.steps() { unused } else { rise } * *weight;
-                            for (sum, &bend) in walk.bends.iter_mut().zip(self.plan.bends[step].as_flattened()) {
-                                sum.add_scaled(simd, bend, &rise);
-                            }
-                        }
-                    }
-                }
-            }
-        });
-    }
-
-    /// Samples of the upper bound less the first ledger's value, from each of some increasing volumes after today's
-    /// choice. Unlike the gap between the bounds, they have no jump where a decision flips.
-    pub fn excesses(
+    /// Samples of the duality gap: the dual bound from each of some increasing volumes after today's choice, less the value
+    /// from the first start. They have no jump where a decision flips. They are 0 unless the dual bound was wanted.
+    pub fn duality_gaps(
         &self,
         problem: &ControlProblem,
-        account: &Account,
+        tally: &Tally,
         block: &PathBlock,
         volumes: &[f64],
     ) -> Vec<Row> {
-        let grid = self.plan.fine_grid.as_ref().unwrap_or(&problem.schedule.grid);
-        let bounds = account.dual.as_ref().expect("the route keeps duals").bounds(problem, grid);
-        let mut cursor = Cursor::new(grid.slices[0].carried());
-        let excess = |&volume: &f64| {
-            (cursor.read(&bounds, volume) - account.ledgers[0].unweighted) * *block.weight(problem.steps())
-        };
-        volumes.iter().map(excess).collect()
+        let Some(dual) = &tally.dual else { return vec![Row::ZERO; volumes.len()] };
+        let grid = self.plan.dual_grid(problem);
+        let bounds = dual.values(problem, grid);
+        let importance = *block.importance(problem.steps());
+        let mut cursor = KnotCursor::new(grid.slices[0].carried());
+        let gap = |&volume: &f64| (cursor.interpolate(&bounds, volume) - tally.martingales[0].unweighted) * importance;
+        volumes.iter().map(gap).collect()
     }
 }
 
-/// Takes a step's penalties from the worths, and finds the gains.
-#[inline(always)]
-fn settle(problem: &ControlProblem, step: usize, local: &LocalKnots, spot_over_forward: &Row, parts: &mut Parts) {
-    if !problem.penalties(step).is_empty() {
-        for (worth, volumes) in parts.worths.iter_mut().zip(&local.volumes) {
-            *worth = *worth - problem.penalty_paid(step, &parts.margin, spot_over_forward, volumes);
+impl Follower for Pass<'_> {
+    type Error = Error;
+
+    fn continuation(&mut self, position: &Position, values: &mut [Row]) -> Result<()> {
+        let Estimator { family, plan, continuations, dual, .. } = self.estimator;
+        let Position { holder, block, step, slice, knots, .. } = *position;
+        let EstimatorScratch { transition: scratch, expectation, realised, .. } = self.scratch;
+        let place = holder % family.size();
+        let group = &family.groups[family.groups.partition_point(|group| group.places.end <= place)];
+        let transition = Transition { group, plan, step, next: &continuations[step] };
+        if place == group.places.start {
+            self.job.advance(0.0)?;
+            transition.begin(block, Wanted::MeansAndRealised, scratch);
         }
-    }
-    parts.gains.clear();
-    for cell in 0..local.len() - 1 {
-        let gain = parts.margin + local.slope(cell, &parts.worths);
-        parts.gains.push(lanes!(|l| larger(gain[l], 0.0)));
-    }
-}
 
-impl Account {
-    /// The lowest and the highest volume of each path.
+        let own_knots = Some(knots).filter(|knots| knots.differ_by_path(slice) && !dual);
+        transition.expect(place - group.places.start, block, own_knots, expectation, scratch);
+        realised.resize(values.len(), Row::ZERO);
+        vectorised!(|_simd| {
+            for (found, at_knots) in [(&expectation.means, values), (&expectation.realised, realised)] {
+                match own_knots {
+                    Some(_) => at_knots.copy_from_slice(found),
+                    None => knots.gather(slice, found, at_knots),
+                }
+            }
+        });
+        Ok(())
+    }
+
     #[inline(always)]
-    fn volumes(&self) -> [Row; 2] {
-        let mut ends = [self.ledgers.first().map_or(Row::ZERO, |ledger| ledger.volumes); 2];
-        for Ledger { volumes, .. } in self.ledgers.iter().skip(1) {
-            ends = [lanes!(|l| smaller(ends[0][l], volumes[l])), lanes!(|l| larger(ends[1][l], volumes[l]))];
+    fn sharpness(&self, holder: usize) -> Option<&Row> {
+        self.estimator.softness.map(|_| &self.boundaries[holder / self.estimator.family.size()].sharpness)
+    }
+
+    #[inline(always)]
+    fn observe<S: Simd>(&mut self, simd: S, position: &Position, choice: &Choice, moves: &[Move]) {
+        let Estimator { family, continuations, softness, residuals, bends, .. } = self.estimator;
+        let Position { holder, problem, block, step, slice, knots, .. } = *position;
+        let EstimatorScratch { expectation, realised, terms, .. } = self.scratch;
+        let tally = &mut self.tallies[holder];
+        if let Some(dual) = &mut tally.dual {
+            dual.add_step(position, &expectation.means, &expectation.realised);
         }
-        ends
+
+        // A smoothed choice is still credited with the value of the best one.
+        let is_smoothed = softness.is_some() && slice.width > 0.0 && step > 0;
+        if is_smoothed {
+            choice.write_terms(terms);
+        }
+        for (start, Move { before, after }) in moves.iter().enumerate() {
+            let assumed = if slice.value_count > 0 { knots.interpolate(simd, realised, after) } else { Row::ZERO };
+            if step == 0 {
+                tally.martingales.push(Martingale::new(knots.interpolate(simd, choice.values, after), assumed));
+                continue;
+            }
+            let found = match is_smoothed {
+                true => terms.value(simd, knots, &AdmissibleRange::new(slice, before)),
+                false => choice.value_of(simd, before, after),
+            };
+            if residuals && start == 0 {
+                let assumed = &tally.martingales[0].assumed;
+                tally.residuals.add_step(position, &continuations[step - 1], before, &found, assumed);
+            }
+            tally.martingales[start].add_step(&found, assumed, block.importance(step));
+        }
+
+        if let Some(bends) = bends.filter(|_| step > 0 && slice.width > 0.0) {
+            // What is still unused at the end bends as the last payoff does.
+            let Move { before, after } = moves[0];
+            let reached = if step == problem.steps() { AdmissibleRange::new(slice, &before).most } else { after };
+            let taken = (reached - before) * *block.importance(step);
+            for (sum, part) in tally.bends.iter_mut().zip(bends[step].parts()) {
+                sum.add_scaled(simd, part, &taken);
+            }
+        }
+
+        let Some(softness) = softness else { return };
+        let boundary = &mut self.boundaries[holder / family.size()];
+        if holder % family.size() == 0 && slice.value_count > 0 {
+            boundary.coming = expectation.gain_variance;
+        }
+        if (holder + 1) % family.size() == 0 {
+            boundary.recent = boundary.coming * LAST_STEP_WEIGHT + boundary.recent * (1.0 - LAST_STEP_WEIGHT);
+            boundary.sharpness = lanes!(|l| 1.0 / (softness * boundary.recent[l].sqrt() + 1e-150));
+        }
     }
 }

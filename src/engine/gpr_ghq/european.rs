@@ -3,6 +3,7 @@
 //! It is exact one Gaussian step before the end. Earlier it is the prior mean of the regression, which then has only
 //! the rest to fit. That matters most near the end, where the value has a kink far sharper than any kernel.
 
+use super::states::QuadratureStates;
 use crate::control::ControlProblem;
 use crate::numerics::elementary::{exp, ln, normal_density_and_tail};
 use crate::numerics::simd::{Row, Simd, lanes, larger};
@@ -23,13 +24,16 @@ pub struct European {
 }
 
 impl European {
-    /// None unless the problem is plain and has one right. Also none while other exercises of an average are to come: the last window's sum is then no part of the summary, and
-    /// the fit could not undo what this gets wrong.
+    /// None unless the problem is a plain option with one right. Also none while other exercises of an average are to come:
+    /// the last window's sum is then no part of the features, and the fit could not undo what this gets wrong.
     pub fn new(problem: &ControlProblem, step: usize) -> Option<Self> {
-        let (last, forecast, fixed) = (problem.steps(), &problem.forecast, problem.schedule.fixed_by[step - 1]);
+        let last = problem.steps();
+        let forecast = &problem.forecast;
+        let fixed = problem.schedule.fixed_by[step - 1];
         let nomination =
-            problem.nominations[last].as_ref().filter(|_| problem.plain && problem.schedule.grid.stopping)?;
-        let (sum, price) = (forecast.open_sum(step, nomination), nomination.price_weight * problem.forwards[last]);
+            problem.nominations[last].as_ref().filter(|_| problem.plain_option && problem.schedule.grid.stopping)?;
+        let sum = forecast.open_sum(step, nomination);
+        let price = nomination.price_weight * problem.forwards[last];
         let spread = nomination.price_weight * nomination.sum_weight < 0.0;
         if nomination.sum_weight != 0.0 && problem.nominations[step + 1..last].iter().any(Option::is_some) {
             return None;
@@ -40,8 +44,10 @@ impl European {
         } else {
             0.0
         };
-        let (price_slope, open) = (price * forecast.decay(step, last), sum.mean - known);
-        let (mean, slope) = (price + open, price_slope + sum.slope - known);
+        let price_slope = price * forecast.decay(step, last);
+        let open = sum.mean - known;
+        let mean = price + open;
+        let slope = price_slope + sum.slope - known;
         let (size, decay) = match spread {
             true => (price, forecast.decay(step, last)),
             false => (mean, if mean == 0.0 { 1.0 } else { slope / mean }),
@@ -62,16 +68,13 @@ impl European {
     }
 
     #[inline(always)]
-    pub fn value<S: Simd>(
-        &self,
-        simd: S,
-        totals: &[Row],
-        log_spot: &Row,
-        spot_over_forward: &Row,
-        volatility_ratio: &Row,
-    ) -> Row {
-        let rest =
-            (totals[self.to] - totals[self.from]) * self.sum_weight + self.constant + *spot_over_forward * self.slope;
+    pub fn value<S: Simd>(&self, simd: S, running_sums: &[Row], at: &QuadratureStates, node: usize) -> Row {
+        let log_spot = &at.states()[node][0];
+        let spot_over_forward = &at.spots_over_forward[node];
+        let volatility_ratio = &at.volatility_ratios[node];
+        let rest = (running_sums[self.to] - running_sums[self.from]) * self.sum_weight
+            + self.constant
+            + *spot_over_forward * self.slope;
         let leg = if self.decay == 1.0 { *spot_over_forward } else { lanes!(|l| exp(simd, self.decay * log_spot[l])) }
             * self.size;
         let side = self.size.signum();

@@ -1,92 +1,78 @@
-//! GPR-GHQ: backward induction with Gaussian process regression of the continuation value, and
-//! Gauss-Hermite quadrature of each step's expectation. `docs/method.md` compares it with the paper's.
+//! GPR-GHQ: backward induction with Gaussian process regression of the continuation value, and Gauss-Hermite quadrature
+//! of each step's expectation. `docs/method.md` has the equations, and compares it with the paper's.
+//!
+//! `induction` fits the policy: at each step a `transition` gives the targets at the `design`'s points. `out_of_sample`
+//! then values it, by the `estimator` along fresh paths.
 
 mod adjoint;
+mod basis;
 mod continuation;
 mod design;
+mod design_block;
 mod estimator;
 mod european;
-mod expansion;
 mod family;
+mod induction;
+mod memory;
+mod nearby;
 mod out_of_sample;
 mod plan;
-mod rotation;
-mod sample;
-mod split_hermite;
+mod policy;
+mod quadrature;
+mod residuals;
+mod settings;
+mod solution;
+mod standardiser;
+mod states;
 mod transition;
 
 use crate::control::{ControlProblem, Trade};
-use crate::engine::{Engine, Request, Solution, formula};
+use crate::engine::{Engine, ErrorSource, Request, Sizing, Solution, formula};
 use crate::error::Result;
 use crate::runtime::Job;
-use continuation::Continuation;
-use design::Design;
 use family::Family;
-use out_of_sample::Fits;
-pub use plan::GprGhq;
+use induction::backward_induction;
+use memory::round_bytes;
+use out_of_sample::OutOfSample;
 use plan::Plan;
+use policy::GprPolicy;
+pub use settings::GprGhq;
+use settings::USUAL_DESIGN;
+use solution::GprSolution;
 
-/// The continuation values at steps 1, 2, … of a family of problems. If those of its first problem are `known`,
-/// only the others' differences from them are fitted, on the same kernels.
-pub fn backward_induction(
-    family: &Family,
-    plan: &Plan,
-    known: Option<&[Continuation]>,
-    job: Job,
-) -> Result<Vec<Continuation>> {
-    let (problem, steps) = (family.base(), family.base().steps());
-    let mut design = Design::new(family, plan, if known.is_some() { plan.differences } else { plan.sizes }, job)?;
-    let (first_exercise, mut later) = (problem.exercise_steps().next(), vec![Continuation::default()]);
-    // The steps wait for one another, so what they do not need of each other is shared out first.
-    let mut all_features =
-        job.map(if known.is_some() { 0 } else { steps - 1 }, |earlier| Ok(plan.features(problem, earlier + 1)))?;
-    for step in (1..steps).rev() {
-        if first_exercise == Some(step + 2) {
-            design.halve();
-        }
-        if step == plan.last_calm {
-            design.thin();
-        }
-        let (transitions, priors) = (family.transitions(plan, step, &later[later.len() - 1]), family.priors(step));
-        let fit = match (known.and_then(|known| known[step - 1].fit.as_ref()), all_features.pop()) {
-            _ if problem.schedule.slice(step).values == 0 => None,
-            _ if step + 1 == steps && !priors.is_empty() && problem.process.is_gaussian() => None,
-            (Some(fit), _) => Some(design.regress_differences(&priors, &transitions, fit, job)?),
-            (None, features) => Some(design.regress(
-                features.unwrap_or_else(|| plan.features(problem, step)),
-                &priors,
-                &transitions,
-                job,
-            )?),
-        };
-        later.push(Continuation { priors, fit });
-        job.advance(1.0 / (steps - 1) as f64)?;
-    }
-    later.reverse();
-    Ok(later)
-}
+/// What a design point costs at each date, in simulated steps.
+const POINT_EFFORT: usize = 50;
 
 impl Engine for GprGhq {
     fn effort(&self, fixings: usize, _span: usize) -> f64 {
-        (50 * self.design_points.unwrap_or(plan::USUAL_POINTS) * (fixings - 1)) as f64
+        (POINT_EFFORT * self.design_points.unwrap_or(USUAL_DESIGN) * (fixings - 1)) as f64
     }
 
     fn memory(&self, trade: &Trade, nearby: usize, request: Request, job: Job) -> Result<u64> {
-        Ok(self.sizes(&trade.schedule, trade.shape).bytes(self, trade, nearby, request, job.threads()))
+        Ok(round_bytes(self, trade, nearby, request, job.threads()))
     }
 
-    fn solve<'a>(&self, problem: &'a ControlProblem, request: Request, job: Job) -> Result<Solution<'a>> {
+    fn solve(&self, problem: &ControlProblem, request: Request, job: Job) -> Result<Box<dyn Solution>> {
         if let Some(solution) = formula::solve(problem, request.target) {
             return Ok(solution);
         }
-        let (plan, family) = (Plan::new(self, problem, request, job.threads())?, Family::new(&[problem]));
-        job.with_workers_ready(plan.sizes.blocks(), || {
-            let continuations = backward_induction(&family, &plan, None, job.part(0.5))?;
-            Fits::new(plan, continuations, job).audit(problem, request, job.part(0.5))
+        let plan = Plan::new(self, problem, request, job.threads())?;
+        let sizes = plan.sizes;
+        job.with_workers_ready(sizes.blocks(), || {
+            let continuations = backward_induction(&Family::new(&[problem]), &plan, sizes, None, job.part(0.5))?;
+            let quadrature_error = plan.quadrature_error(problem);
+            let policy = GprPolicy { plan, continuations };
+            let sample = OutOfSample::new(problem, &policy, job.part(0.5))?;
+            let most_paths = sizes.most_paths(problem.steps(), request.effort);
+            Ok(Box::new(GprSolution { policy, sample, request, most_paths, quadrature_error }) as Box<dyn Solution>)
         })
     }
 
-    fn finer(&self, trade: &Trade) -> Option<Box<dyn Engine>> {
-        Some(Box::new(self.refined(trade)?))
+    fn can_refine(&self, trade: &Trade, request: Request, source: ErrorSource) -> bool {
+        self.allows(trade, request, source)
+    }
+
+    fn sizing(&self) -> Sizing {
+        if self.design_points.is_none() && self.nodes.is_none() { Sizing::ToAim } else { Sizing::PartlySet }
     }
 }

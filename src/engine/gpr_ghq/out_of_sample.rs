@@ -1,272 +1,210 @@
-//! The fits followed on fresh paths: the price, its bounds and its Greeks, each a mean with a known error.
+//! The price: the policy's value on fresh paths, and how far below the truth that may lie.
 
-use super::adjoint::Adjoint;
-use super::backward_induction;
-use super::continuation::{self, Continuation, PathState, keep};
-use super::estimator::Route;
+use std::ops::Range;
+
+use super::estimator::{Estimator, EstimatorScratch};
 use super::family::Family;
 use super::plan::Plan;
-use super::transition::{Outcome, Scratch, Wanted};
-use crate::control::ControlProblem;
-use crate::engine::{Bend, Fitted, Request, Solution};
+use super::policy::GprPolicy;
+use super::residuals::ResidualParts;
+use super::transition::{Expectation, TransitionScratch, Wanted};
+use crate::control::{Bends, ControlProblem, intrinsic_is_lower_bound};
+use crate::engine::{ErrorSource, Residuals, StartValue, UNSEEN_PATH};
 use crate::error::Result;
-use crate::numerics::products::combine_each;
-use crate::numerics::simd::{Row, vectorised};
-use crate::numerics::statistics::{Estimate, ramp};
-use crate::runtime::{Job, PerThread};
-use crate::simulation::{
-    Contrast, ErrorTarget, ExercisePath, ImportanceDrift, PathBlock, Policy, Purpose, Question, SOFTNESS,
-    Sensitivities, Source, Stages, UNSEEN_PATH, sample_paths,
-};
+use crate::numerics::simd::Row;
+use crate::numerics::statistics::{Estimate, Moments, ramp};
+use crate::runtime::Job;
+use crate::simulation::{ErrorTarget, PathBlock, Purpose, merge_each};
 
-/// Where the true value lies between the bounds, as a share of their gap, and how far that may be off. The rule loses
-/// only by the part of a miss that could have been foreseen, while the upper bound gains by all of it.
-const TRUTH_IN_GAP: f64 = 0.15;
+/// Where the truth lies in the duality gap, and how far that may be off. The policy loses only by the part of a residual
+/// that could have been foreseen, while the dual bound gains by all of it.
+pub const TRUTH_IN_GAP: f64 = 0.15;
 
-pub struct Fits {
-    plan: Plan,
-    /// The continuation value at steps 1, 2, ….
-    continuations: Vec<Continuation>,
-    bend: Option<Bend>,
-    scratch: PerThread<Scratch>,
+/// The same for the part of the gap that a thinned volume grid makes. Its residuals can all be foreseen.
+const TRUTH_IN_GRID_GAP: f64 = 0.5;
+
+/// See [`UNSEEN_PATH`]. The price needs half, as its error holds a part of the gap besides.
+const UNSEEN_PATH_IN_PRICE: f64 = 0.5 * UNSEEN_PATH;
+
+/// See [`Estimator::softness`].
+const SOFTNESS: f64 = 0.1;
+
+/// Far out of the money, the fit errs on paths too rare even for the drifted sample: by this share of the absolute error
+/// target, once the trade is these many deviations out.
+const TAIL_ERROR: f64 = 0.04;
+const TAIL_DISTANCE: [f64; 2] = [1.5, 3.0];
+
+/// The rows of a path: its value, its gap, [`Tally::bends`], and what each other start adds to the value.
+const VALUE: usize = 0;
+const GAP: usize = 1;
+const BENDS: Range<usize> = 2..6;
+const OTHER_STARTS: usize = BENDS.end;
+
+/// A sample of a policy's value that can grow. Amounts are in the problem's unit.
+pub struct OutOfSample {
+    /// See [`ControlProblem::starts`].
+    starts: Vec<f64>,
+    /// What the trade is worth besides the continuation value from the first.
+    certain: f64,
+    bends: Vec<Bends>,
+    moments: Vec<Moments>,
+    pub paths: usize,
+    /// With few knots the dual bound costs little, and is taken on every path. With many, it has this small sample.
+    separate_gap: Option<Estimate>,
+    truth_in_gap: f64,
 }
 
-impl Fits {
-    pub fn new(plan: Plan, continuations: Vec<Continuation>, job: Job) -> Self {
-        Self { plan, continuations, bend: None, scratch: job.scratch() }
-    }
-
-    /// With few knots the upper bound costs little, and is taken on every path.
-    fn route<'a>(&'a self, family: &'a Family, starts: &'a [f64]) -> Route<'a> {
-        let (plan, continuations) = (&self.plan, &self.continuations[..]);
-        Route {
-            family,
-            plan,
-            continuations,
+impl OutOfSample {
+    pub fn new(problem: &ControlProblem, policy: &GprPolicy, job: Job) -> Result<Self> {
+        let grid = &problem.schedule.grid;
+        let starts = todays_starts(problem, policy);
+        let mut sample = Self {
+            certain: problem.certain(starts[0]) / problem.unit,
+            bends: (0..=problem.steps()).map(|step| Bends::at(problem, step)).collect(),
+            moments: vec![Moments::default(); OTHER_STARTS + starts.len() - 1],
+            paths: 0,
+            separate_gap: None,
+            truth_in_gap: TRUTH_IN_GAP,
             starts,
-            softness: Some(SOFTNESS[0]),
-            duals: !family.base().schedule.grid.has_many_knots(),
+        };
+        if grid.has_many_knots() {
+            let paths = 0..policy.plan.sizes.gap_paths();
+            sample.separate_gap =
+                Some(sample.run(problem, policy, Purpose::DualityGap, paths, job.part(0.0))?[GAP].estimate());
         }
-    }
-
-    fn source<'a>(&'a self, problem: &'a ControlProblem, purpose: Purpose, paired: bool) -> Source<'a> {
-        Source { problem, streams: purpose.streams(self.plan.seed), drift: self.plan.drift.as_ref(), paired }
-    }
-
-    /// Far out of the money, the fit errs on paths too rare even for the drifted sample.
-    fn tail_error(&self, target: ErrorTarget) -> f64 {
-        let drift = self.plan.drift.as_ref().filter(|_| target.least.is_finite());
-        drift.map_or(0.0, |drift| 0.04 * target.least * ramp(drift.distance, 1.5, 3.0))
-    }
-
-    /// See [`ControlProblem::starts`].
-    fn starts(&self, family: &Family) -> Vec<f64> {
-        let (problem, mut outcomes) = (family.base(), [Outcome::default()]);
-        if problem.schedule.slice(0).values < 2 {
-            return problem.starts(&[0.0]);
+        if problem.process.peak_variance() == 0.0 && intrinsic_is_lower_bound(problem) {
+            // The truth is then the intrinsic value, below which no price is left.
+            sample.truth_in_gap = 0.0;
+        } else if grid.is_thinned() {
+            let of_grid = sample.residuals(problem, policy, job.part(0.0))?.share_of(ErrorSource::VolumeGrid);
+            sample.truth_in_gap += of_grid * (TRUTH_IN_GRID_GAP - TRUTH_IN_GAP);
         }
-        let mut block = PathBlock::new(&[problem], problem.steps());
-        block.simulate(&[problem]);
-        let today = family.transitions(&self.plan, 0, &self.continuations[0]).remove(0);
-        self.scratch.with(|scratch| today.expect(&block, Wanted::Means, &mut outcomes, scratch));
-        problem.starts(&outcomes[0].means.iter().map(|means| means[0]).collect::<Vec<_>>())
+        sample.extend(problem, policy, 0..policy.plan.sizes.first_paths(), job)?;
+        Ok(sample)
     }
 
-    /// The price. Paths are added until its noise is within the error target, unless a better fit is the cheaper way.
-    pub fn audit(mut self, problem: &ControlProblem, request: Request, job: Job) -> Result<Solution<'static>> {
+    pub fn extend(
+        &mut self,
+        problem: &ControlProblem,
+        policy: &GprPolicy,
+        paths: Range<usize>,
+        job: Job,
+    ) -> Result<()> {
+        self.paths = paths.end;
+        let added = self.run(problem, policy, Purpose::Price, paths, job)?;
+        merge_each(&mut self.moments, &added);
+        Ok(())
+    }
+
+    /// The moments of each row over some paths.
+    fn run(
+        &self,
+        problem: &ControlProblem,
+        policy: &GprPolicy,
+        purpose: Purpose,
+        paths: Range<usize>,
+        job: Job,
+    ) -> Result<Vec<Moments>> {
         let family = Family::new(&[problem]);
-        let starts = self.starts(&family);
-        let (route, target) =
-            (self.route(&family, &starts), request.target.beside(problem.certain(starts[0]) / problem.unit));
-        // The rows are the value and the gap, the bends, and what each other start adds.
-        let width = 5 + starts.len();
-        let sample_by = |route: &Route, blocks: &[PathBlock], rows: &mut [Row]| {
-            let walks = self.scratch.with(|scratch| route.walk(blocks, scratch, job))?;
-            for ((walk, block), rows) in walks.iter().zip(blocks).zip(rows.chunks_mut(width)) {
-                let (account, value) = (&walk.accounts[0], walk.accounts[0].ledgers[0].value);
-                let excess =
-                    if route.duals { route.excesses(problem, account, block, &starts[..1])[0] } else { Row::ZERO };
-                rows[..2].copy_from_slice(&[value + excess * TRUTH_IN_GAP, excess]);
-                rows[2..6].copy_from_slice(&walk.bends);
-                rows[6..].iter_mut().zip(&account.ledgers[1..]).for_each(|(row, other)| *row = other.value - value);
+        let dual = self.separate_gap.is_none();
+        let estimator = Estimator {
+            softness: Some(SOFTNESS),
+            dual,
+            bends: Some(&self.bends),
+            ..Estimator::new(&family, policy, &self.starts)
+        };
+        let sample = |scratch: &mut EstimatorScratch, blocks: &[PathBlock], rows: &mut [Row]| {
+            let tallies = estimator.follow(blocks, scratch, job)?;
+            for ((tally, block), rows) in tallies.iter().zip(blocks).zip(rows.chunks_mut(self.moments.len())) {
+                let value = tally.martingales[0].value;
+                rows[GAP] = estimator.duality_gaps(problem, tally, block, &self.starts[..1])[0];
+                rows[VALUE] = value + rows[GAP] * self.truth_in_gap;
+                rows[BENDS].copy_from_slice(&tally.bends);
+                for (row, other) in rows[OTHER_STARTS..].iter_mut().zip(&tally.martingales[1..]) {
+                    *row = other.value - value;
+                }
             }
             Ok(())
         };
-        let (convoy, sample) =
-            (self.plan.convoy(&family), |blocks: &[PathBlock], rows: &mut [Row]| sample_by(&route, blocks, rows));
-        let apart = match route.duals {
-            true => Estimate::exact(0.0),
-            false => {
-                let (whole, source) =
-                    (Route { duals: true, starts: &starts[..1], ..route }, self.source(problem, Purpose::Gap, false));
-                sample_paths(source, 0..self.plan.sizes.gap_paths(), 6, job.part(0.0), |block, rows| {
-                    sample_by(&whole, std::slice::from_ref(block), rows)
-                })?[1]
-                    .estimate()
-            }
+        let sampling = policy.plan.source(problem, purpose).figures(self.moments.len());
+        sampling.in_lockstep(if dual { 1 } else { policy.plan.lockstep(&family) }).run(
+            paths,
+            job,
+            Default::default,
+            sample,
+        )
+    }
+
+    /// The value from each start, with the error of its sampling.
+    pub fn values(&self) -> Vec<StartValue> {
+        let separate_gap = self.separate_gap.map_or(0.0, |gap| gap.mean);
+        let sampled = self.moments[VALUE].estimate();
+        let value = sampled.mean + self.truth_in_gap * separate_gap;
+        let unseen = UNSEEN_PATH_IN_PRICE * (self.certain + value) / self.paths as f64;
+        let first = Estimate { mean: value, ..sampled }.with_added_error(unseen);
+        let added = std::iter::once(0.0).chain(self.moments[OTHER_STARTS..].iter().map(|added| added.estimate().mean));
+        let start = |(&volume, added)| StartValue { volume, continuation: Estimate { mean: value + added, ..first } };
+        self.starts.iter().zip(added).map(start).collect()
+    }
+
+    /// The error that the policy's imperfection adds.
+    pub fn policy_error(&self) -> f64 {
+        let gap = self.separate_gap.unwrap_or(Estimate::exact(self.moments[GAP].estimate().mean));
+        self.truth_in_gap * libm::hypot(gap.mean, gap.error)
+    }
+
+    /// The deviation of one path's value.
+    pub fn path_deviation(&self) -> f64 {
+        self.moments[VALUE].estimate().error * (self.paths as f64).sqrt()
+    }
+
+    /// The payoffs' bends, weighted by the volume that the policy takes of each.
+    pub fn bends(&self) -> Bends {
+        Bends::from_parts(std::array::from_fn(|part| self.moments[BENDS][part].estimate().mean))
+    }
+
+    /// Measures the three parts of the residuals, on a few paths.
+    pub fn residuals(&self, problem: &ControlProblem, policy: &GprPolicy, job: Job) -> Result<Residuals> {
+        let family = Family::new(&[problem]);
+        let estimator = Estimator {
+            softness: Some(SOFTNESS),
+            residuals: true,
+            ..Estimator::new(&family, policy, &self.starts[..1])
         };
-
-        let (sizes, source) = (self.plan.sizes, self.source(problem, Purpose::Price, false));
-        let mut stages = Stages::new(source, [sizes.first_paths(), sizes.most_paths(problem.steps())], [1, width], job);
-        stages.add(convoy, sample)?;
-        let (allowed, [widest, noisiest]) = (target.of(stages.mean(0).mean), sizes.limits());
-        let strain = ((stages.mean(1).mean + apart.mean) / widest).max(stages.mean(0).error / noisiest);
-        let shortfall = if request.can_refine { ramp(strain / allowed, 1.0, 1.3) } else { 0.0 };
-        // A price below the least error target should still have the right size, and keep its order with its neighbours.
-        let least = |price: f64| target.least.min(0.1 * (target.least + price.abs()));
-        while shortfall < 1.0 && stages.advance(&[ErrorTarget { least: least(stages.mean(0).mean), ..target }]) {
-            stages.add(convoy, sample)?;
-        }
-        let (means, paths): (Vec<Estimate>, Vec<f64>) = stages.finish()?.into_iter().unzip();
-        let paths = paths[0];
-        self.plan.follow_noise(paths);
-        let hold = Estimate { mean: means[0].mean + TRUTH_IN_GAP * apart.mean, ..means[0] };
-        let hold = hold.with_added_error(UNSEEN_PATH * hold.mean / paths).with_added_error(TRUTH_IN_GAP * apart.error);
-        let noise = hold.error * paths.sqrt() / hold.mean.abs().max(allowed);
-        let hold = hold.with_added_error(self.tail_error(target));
-        let others = means[6..].iter().map(|added| Estimate { mean: hold.mean + added.mean, ..hold });
-        let holds = starts.iter().copied().zip([hold].into_iter().chain(others)).collect();
-
-        // Far out of the money the value falls ever faster.
-        let distance = self.plan.drift.as_ref().map_or(0.0, |drift| drift.distance);
-        let steepness = libm::hypot(1.0, 0.7 * distance);
-        // On a short trade the paths that a narrower bump needs cost little.
-        let step = 0.17 + 0.08 * ramp(problem.steps() as f64, 25.0, 50.0) + 0.3 * ramp(noise, 0.003, 0.03);
-        let [spot, shock] =
-            [2, 4].map(|row| ((means[row].mean + 1e-300) / (means[row + 1].mean + 1e-300)).sqrt() / steepness);
-        // There, a shock that mean reversion would fade brings in early exercises, which today count for nothing.
-        let shock = shock - ramp(distance, 1.0, 2.0) * (shock - 3.0 * spot).max(0.0);
-        self.bend = Some(Bend { spot, shock, step });
-        let (policy_error, design_points) =
-            (Some(TRUTH_IN_GAP * (means[1].mean + apart.mean).abs()), Some(self.plan.sizes.points));
-        Ok(Solution { holds, policy_error, in_sample: None, design_points, shortfall, fitted: Box::new(self) })
+        let sample = |scratch: &mut EstimatorScratch, blocks: &[PathBlock], rows: &mut [Row]| {
+            let ResidualParts { regression, quadrature, volume_grid } =
+                estimator.follow(blocks, scratch, job)?[0].residuals;
+            rows.copy_from_slice(&[regression, quadrature, volume_grid].map(|sum| sum * sum));
+            Ok(())
+        };
+        // Where all volumes cost little more than one, so do as many paths as the price began with.
+        let sizes = policy.plan.sizes;
+        let paths = if self.separate_gap.is_some() { sizes.gap_paths() } else { sizes.first_paths() / 2 };
+        let squares =
+            policy.plan.source(problem, Purpose::Price).figures(3).run(0..paths, job, Default::default, sample)?;
+        let [regression, quadrature, volume_grid] = [0, 1, 2].map(|part| squares[part].estimate().mean.sqrt());
+        Ok(Residuals { regression, quadrature, volume_grid })
     }
 }
 
-impl Fitted for Fits {
-    fn rule(&self) -> &dyn Policy {
-        self
-    }
-
-    fn compare(
-        &self,
-        problems: &[&ControlProblem],
-        start: f64,
-        contrasts: &[Contrast],
-        job: Job,
-    ) -> Result<Vec<Estimate>> {
-        let (known, sizes) = (Some(&self.continuations[..]), self.plan.sizes);
-        let mut continuations = job.with_workers_ready(sizes.blocks(), || {
-            backward_induction(&Family::new(problems), &self.plan, known, job.part(0.4))
-        })?;
-        let paths = self.plan.greek_paths(problems.len(), problems[0].schedule.grid.has_many_knots());
-        let source = self.source(problems[0], Purpose::Greeks, problems.iter().any(|problem| problem.stretched));
-        let mut stages = Stages::new(source, paths, [contrasts.len(), 2 * contrasts.len()], job.part(0.6));
-        let targets: Vec<_> = contrasts.iter().map(|contrast| contrast.target).collect();
-        let mut followed: Vec<usize> = (0..problems.len()).collect();
-        loop {
-            let members: Vec<&ControlProblem> = followed.iter().map(|&place| problems[place]).collect();
-            let (family, starts) = (Family::new(&members), [start]);
-            let route =
-                Route { continuations: &continuations, softness: Some(SOFTNESS[1]), ..self.route(&family, &starts) };
-            stages.add(self.plan.convoy(&family), |drawn, rows| {
-                let blocks: Vec<PathBlock> = drawn.iter().flat_map(|block| family.blocks(block)).collect();
-                let walks = self.scratch.with(|scratch| route.walk(&blocks, scratch, job))?;
-                for ((walk, block), rows) in walks.iter().zip(drawn).zip(rows.chunks_mut(2 * contrasts.len())) {
-                    let [mut values, mut excesses] = [(); 2].map(|()| vec![Row::ZERO; problems.len()]);
-                    for ((account, problem), &place) in walk.accounts.iter().zip(&members).zip(&followed) {
-                        values[place] = account.ledgers[0].value * problem.unit;
-                        if route.duals {
-                            excesses[place] = route.excesses(problem, account, block, &starts)[0] * problem.unit;
-                        }
-                    }
-                    for (rows, values) in rows.chunks_mut(contrasts.len()).zip([values, excesses]) {
-                        rows.iter_mut().zip(contrasts).for_each(|(row, contrast)| *row = contrast.of(&values));
-                    }
-                }
-                Ok(())
-            })?;
-            if !stages.advance(&targets) {
-                break;
-            }
-            // A problem is followed only while some contrast of it needs more paths.
-            let open = || {
-                (0..contrasts.len()).filter(|&index| stages.for_figure(index)).flat_map(|index| &contrasts[index].terms)
-            };
-            let kept: Vec<bool> =
-                followed.iter().map(|&place| place == 0 || open().any(|term| term.0 == place)).collect();
-            continuations.iter_mut().for_each(|continuation| continuation.keep(&kept));
-            keep(&mut followed, &kept, 1);
-        }
-        let means = stages.finish()?;
-        let estimate = |(index, target): (usize, ErrorTarget)| {
-            let [(mean, paths), (excess, _)] = [means[index], means[contrasts.len() + index]];
-            // A path that decides otherwise moves a slope by more than it moves the price.
-            let unseen = 3.0 * UNSEEN_PATH * mean.mean / paths;
-            mean.with_added_error(unseen)
-                .with_added_error(TRUTH_IN_GAP * excess.mean)
-                .with_added_error(self.tail_error(target))
-        };
-        Ok(targets.into_iter().enumerate().map(estimate).collect())
-    }
-
-    /// A holder of one right who still holds it starts from volume 0.
-    fn slopes(&self, problem: &ControlProblem, _: f64, job: Job) -> Result<Option<Sensitivities>> {
-        let source = self.source(problem, Purpose::Greeks, false);
-        let slopes = || Adjoint::slopes(source, &self.plan, &self.continuations, &self.scratch, job);
-        problem.schedule.grid.stopping.then(|| job.with_workers_ready(self.plan.sizes.blocks(), slopes)).transpose()
-    }
-
-    fn bend(&self) -> Option<Bend> {
-        self.bend
-    }
+/// See [`TAIL_ERROR`].
+pub fn tail_error(plan: &Plan, target: ErrorTarget) -> f64 {
+    let drift = plan.drift.as_ref().filter(|_| target.absolute.is_finite());
+    drift.map_or(0.0, |drift| TAIL_ERROR * target.absolute * ramp(drift.distance, TAIL_DISTANCE[0], TAIL_DISTANCE[1]))
 }
 
-impl Policy for Fits {
-    /// By the regressions alone, with no quadrature.
-    fn exercise_path(&self, problem: &ControlProblem, block: &PathBlock, start: f64) -> ExercisePath {
-        let (mut scratch, mut basis) = (continuation::Scratch::default(), Vec::new());
-        ExercisePath::follow(problem, block, start, |Question { step, local, .. }, holds| {
-            let (continuation, place) = (&self.continuations[step - 1], PathState::new(&*problem.process, block, step));
-            if let Some(fit) = &continuation.fit {
-                fit.write_basis(&place, block, &mut basis, &mut scratch);
-                vectorised!(|simd| match local.holds_all() {
-                    true => combine_each(simd, fit.sets(0..1), &basis, holds, 1),
-                    false => local.weigh(simd, problem.schedule.slice(step), fit.sets(0..1), &basis, holds),
-                });
-            }
-            continuation.add_priors(0..1, &place.fan(block), holds);
-        })
+/// [`ControlProblem::starts`], by today's quadrature.
+fn todays_starts(problem: &ControlProblem, policy: &GprPolicy) -> Vec<f64> {
+    if problem.schedule.slice(0).value_count < 2 {
+        return problem.starts(&[0.0]);
     }
-
-    /// All of today's knots: the bound is convex between them.
-    fn upper_starts(&self, problem: &ControlProblem) -> Vec<f64> {
-        let slice = &self.plan.fine_grid.as_ref().unwrap_or(&problem.schedule.grid).slices[0];
-        (0..slice.knots.len()).filter(|&knot| slice.value_of(knot).is_some()).map(|knot| slice.knots[knot]).collect()
-    }
-
-    fn drift(&self) -> Option<&ImportanceDrift> {
-        self.plan.drift.as_ref()
-    }
-
-    fn follow(
-        &self,
-        problem: &ControlProblem,
-        block: &PathBlock,
-        start: f64,
-        samples: &mut [Row],
-        job: Job,
-    ) -> Result<()> {
-        let (family, starts) = (Family::new(&[problem]), [start]);
-        let route = Route { softness: None, duals: true, ..self.route(&family, &starts) };
-        let account =
-            self.scratch.with(|scratch| route.walk(std::slice::from_ref(block), scratch, job))?[0].accounts.remove(0);
-        samples.fill(account.ledgers[0].value);
-        for (sample, excess) in
-            samples[1..].iter_mut().zip(route.excesses(problem, &account, block, &self.upper_starts(problem)))
-        {
-            *sample += excess;
-        }
-        Ok(())
-    }
+    let mut block = PathBlock::new(&[problem], problem.steps());
+    block.simulate(&[problem]);
+    let family = Family::new(&[problem]);
+    let today = policy.transition(&family.groups[0], 0);
+    let mut scratch = TransitionScratch::default();
+    let mut expectation = Expectation::default();
+    today.begin(&block, Wanted::Means, &mut scratch);
+    today.expect(0, &block, None, &mut expectation, &mut scratch);
+    problem.starts(&expectation.means.iter().map(|means| means[0]).collect::<Vec<_>>())
 }

@@ -1,272 +1,289 @@
-//! The expectation, over one step, of the value of the best choice.
+//! The mean, over one step's shocks, of the next step's value: the Bellman step under an expectation.
+//!
+//! The value is linear in its [`BellmanTerms`]. So quadrature takes the mean of each, and the Bellman step does the rest.
 
-use std::ops::Range;
-
-use super::continuation::{self, Basis, Continuation, QuadratureStates};
-use super::expansion;
-use super::plan::{Plan, Quadrature};
-use super::split_hermite;
-use crate::control::{AdmissibleRange, ControlProblem, LocalKnots, Parts};
-use crate::model::{Shocks, State};
-use crate::numerics::elementary::exp;
-use crate::numerics::products::inner;
-use crate::numerics::simd::{Row, Simd, lanes, vectorised};
+use super::basis::{Basis, BasisScratch};
+use super::continuation::Continuation;
+use super::family::Group;
+use super::plan::Plan;
+use super::quadrature::{Drawn, Integrator, NodeWeights, RootScratch, Split, write_terms};
+use super::states::QuadratureStates;
+use crate::control::{AdmissibleRange, BellmanTerms, GridSlice, LocalKnots, gain};
+use crate::numerics::simd::{Row, vectorised};
 use crate::simulation::{PathBlock, ReverseSweep};
 
 /// The step out of `step`, for some problems that share a process.
+#[derive(Clone, Copy)]
 pub struct Transition<'a> {
-    pub problems: &'a [&'a ControlProblem<'a>],
-    /// Their places in the family.
-    pub places: Range<usize>,
+    pub group: &'a Group<'a>,
+    pub plan: &'a Plan,
     pub step: usize,
-    plan: &'a Plan,
+    /// The continuation value at the step that it leads to.
     pub next: &'a Continuation,
 }
 
-/// What is wanted of a step.
-#[derive(Clone, Copy)]
-pub enum Wanted<'a> {
-    /// The means at all volumes.
+/// What is wanted of a transition.
+#[derive(Clone, Copy, PartialEq, Default)]
+pub enum Wanted {
+    #[default]
     Means,
-    /// Those, and what was realised.
-    Whole,
-    /// Both, at least on each problem's run of knots of the step's knots.
-    Near(&'a [LocalKnots]),
+    MeansAndRealised,
 }
 
-/// The next step's value in one problem, for a block of paths.
-#[derive(Clone)]
-pub struct Outcome {
-    /// Whether the rows are for the slots of the run of knots that was asked for, and not for each of the step's values.
-    pub banded: bool,
+/// The next step's value in one problem, at some volumes, for a block of paths.
+#[derive(Clone, Default)]
+pub struct Expectation {
     pub means: Vec<Row>,
     /// The very function that was integrated, at the shocks that the paths drew. So it has those means, however
     /// poor the fit.
     pub realised: Vec<Row>,
-    /// Roughly the variance of the gain from a unit.
-    pub spread: Row,
+    /// Roughly the variance of what a unit gains.
+    pub gain_variance: Row,
 }
 
-impl Default for Outcome {
-    fn default() -> Self {
-        Self { banded: false, means: Vec::new(), realised: Vec::new(), spread: Row::ZERO }
-    }
-}
-
-/// The states that a block's paths could reach, and one problem's amounts there.
+/// What [`Transition::begin`] finds for all the problems.
 #[derive(Default)]
-pub struct Nodes {
-    states: Vec<State>,
-    spots_over_forward: Vec<Row>,
-    volatility_ratios: Vec<Row>,
-    /// For each node in turn: the margin, then the size of each fine.
-    pub amounts: Vec<Row>,
+struct Shared {
+    wanted: Wanted,
+    nodes: QuadratureStates,
+    drawn: Drawn,
+    /// With few knots: the continuation value at each node, for each value of each problem.
+    continuations: Vec<Row>,
+    /// With many: each term of the basis, from which only the knots in use are found.
+    functions: Vec<Row>,
 }
 
-impl Nodes {
-    fn fan<'a>(&'a self, block: &'a PathBlock) -> QuadratureStates<'a> {
-        QuadratureStates {
-            block,
-            states: &self.states[..self.spots_over_forward.len()],
-            spots_over_forward: &self.spots_over_forward,
-            volatility_ratios: &self.volatility_ratios,
+/// The quadrature's terms of one problem's amounts at the next step.
+#[derive(Default)]
+struct Amounts {
+    margin: Vec<Row>,
+    /// For each knot in turn: the continuation value less the penalties.
+    values: Vec<Row>,
+    gain: Vec<Row>,
+    /// At the nodes, then as terms.
+    node_margins: Vec<Row>,
+    node_penalties: Vec<Row>,
+    penalty: Vec<Row>,
+}
+
+#[derive(Default)]
+pub struct TransitionScratch {
+    shared: Shared,
+    amounts: Amounts,
+    /// The next step's knots in use, and the Bellman terms there.
+    knots: LocalKnots,
+    mean: Box<BellmanTerms>,
+    realised: Box<BellmanTerms>,
+    basis: BasisScratch,
+    roots: RootScratch,
+    splits: Vec<Split>,
+}
+
+impl Transition<'_> {
+    /// Does for a block what all the problems share, ready for the calls below.
+    pub fn begin(&self, block: &PathBlock, wanted: Wanted, scratch: &mut TransitionScratch) {
+        let TransitionScratch { shared, basis, .. } = scratch;
+        let problem = self.group.problems[0];
+        let rule = self.plan.quadrature(self.step, wanted == Wanted::Means);
+        let rotation = self.plan.rotations.get(self.step);
+        shared.wanted = wanted;
+        shared.nodes.branch(&*problem.process, block, self.step, &rule.nodes(rotation, wanted == Wanted::Means));
+        if wanted == Wanted::MeansAndRealised {
+            rule.read_drawn(rotation, block.paths.shocks_after(self.step), &mut shared.drawn);
+        }
+
+        let Shared { nodes, drawn, continuations, functions, .. } = shared;
+        if !problem.schedule.grid.has_many_knots() {
+            let values = problem.schedule.slice(self.step + 1).value_count * self.group.problems.len();
+            continuations.resize(nodes.states().len() * values, Row::ZERO);
+            self.next.write_at_states(self.group.places.clone(), block, nodes, continuations, basis);
+        } else if let Some(fit) = &self.next.fit {
+            fit.basis.locate(block, nodes, basis);
+            fit.basis.write_functions(nodes, Some(self.integrator(wanted, drawn)), functions, basis);
         }
     }
-}
 
-/// A quadrature's answer for one problem.
-#[derive(Default)]
-pub struct Integral {
-    /// The next step's knots that the parts are for.
-    pub local: LocalKnots,
-    pub mean: Parts,
-    pub realised: Parts,
-}
-
-#[derive(Default)]
-pub struct Scratch {
-    nodes: Nodes,
-    integral: Box<Integral>,
-    pub continuation: continuation::Scratch,
-    lines: split_hermite::Scratch,
-    star: expansion::Scratch,
-    /// The shocks that the paths drew, as the lines see them.
-    turned: Vec<Row>,
-    splits: Vec<split_hermite::Split>,
-}
-
-type Shared<'a> =
-    (&'a mut Nodes, &'a mut split_hermite::Scratch, &'a mut expansion::Scratch, &'a mut continuation::Scratch);
-
-impl<'a> Transition<'a> {
-    pub fn new(
-        problems: &'a [&'a ControlProblem],
-        places: Range<usize>,
-        plan: &'a Plan,
-        step: usize,
-        next: &'a Continuation,
-    ) -> Self {
-        Self { problems, places, step, plan, next }
-    }
-
-    /// Does what all the problems share. Gives the rule, and if they are `whole` the shocks that the paths drew as it sees them.
-    fn prepare<'b>(
+    /// For the group's problem number `index`: the expectation at each path's own `knots`, or else at each of the step's
+    /// volumes that leaves something to value.
+    pub fn expect(
         &self,
-        block: &'b PathBlock,
-        whole: bool,
-        shared: Shared<'_>,
-        turned: &'b mut Vec<Row>,
-    ) -> (&Quadrature, Option<&'b [Row]>) {
-        let (nodes, lines, star, continuation) = shared;
-        let (quadrature, axis) = (self.plan.quadrature(self.step, whole), self.plan.axes.get(self.step));
-        let mut drawn = whole.then(|| block.paths.shocks_after(self.step));
-        match quadrature {
-            Quadrature::SplitHermite(rule) => {
-                let shocks: Option<Vec<Shocks>> =
-                    axis.map(|axis| rule.nodes().iter().map(|node| axis.turn(node)).collect());
-                if let Some((axis, own)) = axis.zip(drawn) {
-                    vectorised!(|simd| axis.turn_rows(simd, own, turned));
-                    drawn = Some(turned);
-                }
-                rule.prepare(
-                    self,
-                    &self.visit(block, shocks.as_deref().unwrap_or(rule.nodes()), nodes),
-                    drawn,
-                    lines,
-                    continuation,
-                );
-            }
-            Quadrature::QuadraticExpansion(rule) => {
-                expansion::prepare(rule, self, &self.visit(block, rule.nodes(whole), nodes), drawn, star, continuation)
-            }
-        }
-        (quadrature, drawn)
-    }
-
-    /// For one problem with one right: the mean of the next step's value. It readies the scratch space for [`Self::pull`].
-    pub fn split(&self, block: &PathBlock, whole: bool, scratch: &mut Scratch) -> Row {
-        let Scratch { nodes, continuation, lines, star, turned, splits, .. } = scratch;
-        let (Quadrature::SplitHermite(rule), drawn) =
-            self.prepare(block, whole, (nodes, lines, star, continuation), turned)
-        else {
-            unreachable!("only many levels take a star")
-        };
-        vectorised!(|simd| self.price_nodes(simd, 0, block, nodes));
-        rule.split(nodes, drawn, splits, lines)
-    }
-
-    /// Passes weights on that mean, and on what was realised, back to the next step's margin and to the weights of a fit there.
-    pub fn pull(
-        &self,
+        index: usize,
         block: &PathBlock,
-        weights: &[Row; 2],
-        sweep: &mut ReverseSweep,
-        fit: Option<(&Basis, &mut [f64])>,
-        scratch: &mut Scratch,
+        knots: Option<&LocalKnots>,
+        expectation: &mut Expectation,
+        scratch: &mut TransitionScratch,
     ) {
-        let (Scratch { nodes, continuation, splits, turned: on_holds, .. }, problem) = (scratch, self.problems[0]);
-        on_holds.clear();
+        let schedule = self.group.problems[index].schedule;
+        let slice = schedule.slice(self.step);
+        let next = schedule.slice(self.step + 1);
+        vectorised!(|_simd| match knots {
+            Some(knots) => scratch.knots.cover(next, &knots.volumes[0], &knots.volumes[knots.slots() - 1]),
+            None => scratch.knots.cover_all(&next.knots),
+        });
+        self.write_amounts(index, block, scratch);
+        expectation.gain_variance = self.integrate(next, scratch);
+
+        let TransitionScratch { shared, knots: reached, mean, realised, .. } = scratch;
+        let outputs = [(mean, &mut expectation.means), (realised, &mut expectation.realised)];
         vectorised!(|simd| {
-            for ((split, state), spot_over_forward) in splits.iter().zip(&nodes.states).zip(&nodes.spots_over_forward) {
-                let taken = inner(simd, weights, &split.taken);
-                sweep.add_margin(
-                    simd,
-                    problem,
-                    self.step + 1,
-                    &taken,
-                    &state[..problem.shape.state],
-                    spot_over_forward,
-                );
-                on_holds.push(inner(simd, weights, &split.kept));
+            for (terms, values) in outputs.into_iter().take(if shared.wanted == Wanted::Means { 1 } else { 2 }) {
+                values.resize(knots.map_or(slice.value_count, LocalKnots::slots), Row::ZERO);
+                let Some(knots) = knots else {
+                    terms.write_values(simd, next, slice.carried(), values);
+                    continue;
+                };
+                for (value, volumes) in values.iter_mut().zip(&knots.volumes) {
+                    *value = terms.value(simd, reached, &AdmissibleRange::new(next, volumes));
+                }
             }
         });
-        if let Some((basis, pulls)) = fit {
-            let fan = nodes.fan(block);
-            // The next step's own fit has left its coordinates behind.
-            if self.next.fit.is_none() {
-                basis.locate(&fan, continuation);
-            }
-            basis.pull(&fan, on_holds, pulls, continuation);
-        }
-    }
-
-    /// Writes these problems' places in the family's outcomes.
-    pub fn expect(&self, block: &PathBlock, wanted: Wanted, outcomes: &mut [Outcome], scratch: &mut Scratch) {
-        let Scratch { nodes, integral, continuation, lines, star, turned, .. } = scratch;
-        let (whole, schedule) = (!matches!(wanted, Wanted::Means), self.problems[0].schedule);
-        let (slice, next) = (schedule.slice(self.step), schedule.slice(self.step + 1));
-        let (quadrature, drawn) = self.prepare(block, whole, (nodes, lines, star, continuation), turned);
-        for (index, place) in self.places.clone().enumerate() {
-            let local = match (wanted, quadrature) {
-                (Wanted::Near(locals), Quadrature::QuadraticExpansion(_)) => {
-                    Some(&locals[place]).filter(|local| !local.holds_all() && !slice.resets)
-                }
-                _ => None,
-            };
-            vectorised!(|simd| {
-                self.price_nodes(simd, index, block, nodes);
-                match local {
-                    Some(local) => integral.local.cover(next, &local.volumes[0], &local.volumes[local.len() - 1]),
-                    None => integral.local.cover_all(&next.knots),
-                }
-            });
-            let outcome = &mut outcomes[place];
-            outcome.spread = match quadrature {
-                Quadrature::SplitHermite(rule) => rule.integrate(self, index, nodes, drawn, integral, lines),
-                Quadrature::QuadraticExpansion(rule) => {
-                    expansion::integrate(rule, self, index, nodes, drawn, integral, star)
-                }
-            };
-            outcome.banded = local.is_some();
-            let Integral { local: reached, mean, realised } = &mut **integral;
-            vectorised!(|simd| {
-                for (parts, values) in [(mean, &mut outcome.means), (realised, &mut outcome.realised)]
-                    .into_iter()
-                    .take(1 + usize::from(whole))
-                {
-                    values.resize(local.map_or(slice.values, LocalKnots::len), Row::ZERO);
-                    let Some(local) = local else {
-                        parts.fold(simd, next, slice.carried(), values);
-                        continue;
-                    };
-                    for (value, volumes) in values.iter_mut().zip(&local.volumes) {
-                        *value = reached.value(simd, &AdmissibleRange::new(next, volumes), parts);
-                    }
-                }
-            });
-        }
-    }
-
-    fn visit<'b>(&self, block: &'b PathBlock, shocks: &[Shocks], nodes: &'b mut Nodes) -> QuadratureStates<'b> {
-        let (Nodes { states, spots_over_forward, volatility_ratios, .. }, process) =
-            (&mut *nodes, &self.problems[0].process);
-        // A state is large, so there is never less room than there was.
-        states.resize(states.len().max(shocks.len()), [Row::ZERO; _]);
-        spots_over_forward.resize(shocks.len(), Row::ZERO);
-        volatility_ratios.resize(shocks.len(), Row::ZERO);
-        let states = &mut states[..shocks.len()];
-        process.branch(&block.paths, self.step, shocks, states);
-        vectorised!(|simd| {
-            for (spot_over_forward, state) in spots_over_forward.iter_mut().zip(&*states) {
-                *spot_over_forward = lanes!(|l| exp(simd, state[0][l]));
-            }
-        });
-        process.volatility_ratio(self.step + 1, states, volatility_ratios);
-        nodes.fan(block)
     }
 
     #[inline(always)]
-    fn price_nodes<S: Simd>(&self, simd: S, index: usize, block: &PathBlock, nodes: &mut Nodes) {
-        let problem = self.problems[index];
-        nodes.amounts.clear();
-        let Some(nomination) = &problem.nominations[self.step + 1] else { return };
-        let settled = problem.settled(simd, nomination, &block.totals[index]);
-        for (state, spot_over_forward) in nodes.states.iter().zip(&nodes.spots_over_forward) {
-            let margin = settled + problem.live(simd, nomination, &state[..problem.shape.state], spot_over_forward);
-            nodes.amounts.push(margin);
-            for penalty in &nomination.penalties {
-                nodes.amounts.push(penalty.size(&margin, spot_over_forward));
+    fn integrator<'a>(&'a self, wanted: Wanted, drawn: &'a Drawn) -> Integrator<'a> {
+        let rule = self.plan.quadrature(self.step, wanted == Wanted::Means);
+        Integrator { rule, drawn: (wanted == Wanted::MeansAndRealised).then_some(drawn) }
+    }
+
+    /// Finds the terms of the margin, and of the value at each knot in use.
+    fn write_amounts(&self, index: usize, block: &PathBlock, scratch: &mut TransitionScratch) {
+        let TransitionScratch { shared, amounts, knots, .. } = scratch;
+        let Amounts { margin, values, node_margins, node_penalties, penalty: penalty_terms, .. } = amounts;
+        let problem = self.group.problems[index];
+        let next = problem.schedule.slice(self.step + 1);
+        let integrator = self.integrator(shared.wanted, &shared.drawn);
+        let terms = integrator.terms();
+        margin.resize(terms, Row::ZERO);
+        values.resize(terms * knots.slots(), Row::ZERO);
+        vectorised!(|simd| {
+            if !problem.schedule.grid.has_many_knots() {
+                for (knot, values) in values.chunks_mut(terms).enumerate() {
+                    match next.value_of(knot).map(|value| (index * next.value_count + value) * terms) {
+                        Some(first) => values.copy_from_slice(&shared.continuations[first..][..terms]),
+                        None => values.fill(Row::ZERO),
+                    }
+                }
+            } else if let Some(fit) = &self.next.fit {
+                let place = self.group.places.start + index;
+                knots.evaluate(simd, next, fit.sets(place..place + 1), &shared.functions, values);
+            } else {
+                values.fill(Row::ZERO);
             }
+
+            let Some(nomination) = &problem.nominations[self.step + 1] else { return margin.fill(Row::ZERO) };
+            let spots = &shared.nodes.spots_over_forward;
+            let settled = problem.settled_margin(simd, nomination, &block.running_sums[index]);
+            node_margins.clear();
+            for (state, spot) in shared.nodes.states().iter().zip(spots) {
+                node_margins.push(settled + problem.live_margin(simd, nomination, &state[..problem.shape.state], spot));
+            }
+            write_terms(simd, Some(integrator), 1, node_margins, margin, 1);
+
+            for penalty in &nomination.penalties {
+                node_penalties.clear();
+                for (margin, spot) in node_margins.iter().zip(spots) {
+                    node_penalties.push(penalty.size(margin, spot));
+                }
+                penalty_terms.resize(terms, Row::ZERO);
+                write_terms(simd, Some(integrator), 1, node_penalties, penalty_terms, 1);
+                for (values, volumes) in values.chunks_mut(terms).zip(&knots.volumes) {
+                    let units = penalty.units(volumes) * -1.0;
+                    for (value, size) in values.iter_mut().zip(&*penalty_terms) {
+                        value.add_product(simd, &units, size);
+                    }
+                }
+            }
+        });
+    }
+
+    /// Finds the Bellman terms' means and what they realise, and gives [`Expectation::gain_variance`].
+    fn integrate(&self, next: &GridSlice, scratch: &mut TransitionScratch) -> Row {
+        let TransitionScratch { shared, amounts, knots, mean, realised, roots, .. } = scratch;
+        let Amounts { margin, values, gain: gain_terms, .. } = amounts;
+        let integrator = self.integrator(shared.wanted, &shared.drawn);
+        let terms = integrator.terms();
+        let is_drawn = integrator.drawn.is_some();
+        let mut variance = Row::ZERO;
+        gain_terms.resize(terms, Row::ZERO);
+        vectorised!(|simd| {
+            mean.reset(knots.slots());
+            mean.margin = integrator.mean(simd, margin);
+            if is_drawn {
+                realised.reset(knots.slots());
+                realised.margin = integrator.realised(simd, margin);
+            }
+            for (slot, above) in values.chunks(terms).enumerate() {
+                mean.values[slot] = integrator.mean(simd, above);
+                if is_drawn {
+                    realised.values[slot] = integrator.realised(simd, above);
+                }
+
+                let Some(cell) = slot.checked_sub(1).filter(|_| next.width > 0.0) else { continue };
+                let below = &values[cell * terms..][..terms];
+                for term in 0..terms {
+                    gain_terms[term] = gain(&margin[term], &below[term], &above[term], &knots.inverse_widths[cell]);
+                }
+                let part = integrator.positive_part(simd, gain_terms, roots);
+                mean.gains[cell] = part.mean;
+                if is_drawn {
+                    realised.gains[cell] = part.realised;
+                    variance.add_scaled(simd, 1.0 / knots.cells() as f64, &part.variance);
+                }
+            }
+        });
+        variance
+    }
+
+    /// For one problem with one right: the mean of the next step's value. It finds how each node's weight is split between
+    /// taking and keeping the right, for [`Self::pass_back`].
+    pub fn split(&self, block: &PathBlock, scratch: &mut TransitionScratch) -> Row {
+        let next = self.group.problems[0].schedule.slice(self.step + 1);
+        vectorised!(|_simd| scratch.knots.cover_all(&next.knots));
+        self.write_amounts(0, block, scratch);
+        let TransitionScratch { shared, amounts: Amounts { margin, values, gain, .. }, roots, splits, .. } = scratch;
+        let kept = &values[..margin.len()];
+        let mut mean = Row::ZERO;
+        vectorised!(|simd| {
+            gain.clear();
+            for (margin, kept) in margin.iter().zip(kept) {
+                gain.push(if next.width > 0.0 { *margin - *kept } else { Row::splat(-1.0) });
+            }
+            self.integrator(shared.wanted, &shared.drawn).split(simd, gain, splits, roots);
+            for ((split, margin), kept) in splits.iter().zip(&*margin).zip(kept) {
+                mean += split.positive.mean * *margin + split.negative.mean * *kept;
+            }
+        });
+        mean
+    }
+
+    /// Passes the adjoints of that mean, and of what was realised, back to the next step's margin and to the weights of a
+    /// fit there.
+    pub fn pass_back(
+        &self,
+        block: &PathBlock,
+        adjoints: &NodeWeights,
+        sweep: &mut ReverseSweep,
+        fit: Option<(&Basis, &mut [f64])>,
+        scratch: &mut TransitionScratch,
+    ) {
+        let TransitionScratch { shared: Shared { nodes, .. }, amounts, basis: of_basis, splits, .. } = scratch;
+        let problem = self.group.problems[0];
+        let of_continuations = &mut amounts.gain;
+        of_continuations.clear();
+        vectorised!(|simd| {
+            for ((split, state), spot) in splits.iter().zip(nodes.states()).zip(&nodes.spots_over_forward) {
+                let taken = adjoints.mean * split.positive.mean + adjoints.realised * split.positive.realised;
+                sweep.add_margin(simd, problem, self.step + 1, &taken, &state[..problem.shape.state], spot);
+                of_continuations
+                    .push(adjoints.mean * split.negative.mean + adjoints.realised * split.negative.realised);
+            }
+        });
+        if let Some((basis, of_weights)) = fit {
+            // The next step's own fit has left its coordinates behind.
+            if self.next.fit.is_none() {
+                basis.locate(block, nodes, of_basis);
+            }
+            basis.add_adjoints(nodes, of_continuations, of_weights, of_basis);
         }
     }
 }

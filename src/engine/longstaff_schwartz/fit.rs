@@ -6,96 +6,31 @@
 
 use std::ops::Range;
 
-use super::LongstaffSchwartz;
+use super::layout::{BATCH_BLOCKS, Layout, partials};
 use super::policy::{Polynomials, Regression, Scratch};
-use super::records::{EXTRA_FIELDS, Records};
-use crate::control::{ControlProblem, Parts, Schedule};
+use super::records::Records;
+use super::settings::LongstaffSchwartz;
+use crate::control::{BellmanTerms, Choice, ControlProblem, LocalKnots, gain};
 use crate::engine::Request;
-use crate::engine::features::{Features, History, most_partials};
+use crate::engine::features::{Features, History};
 use crate::error::Result;
-use crate::model::Shape;
 use crate::numerics::cholesky::least_squares;
 use crate::numerics::gram::{Columns, Upper};
 use crate::numerics::polynomial::Monomials;
 use crate::numerics::sampling::Streams;
 use crate::numerics::simd::{LANES, Row, lanes, larger, vectorised};
-use crate::numerics::whitening::{LowerMap, MAX_DIMENSION, ORIGIN};
+use crate::numerics::whitening::{LowerMap, ORIGIN};
 use crate::runtime::{Job, memory};
 use crate::simulation::{PathBlock, Purpose};
 
 /// The paths that set the scale of the variables, in blocks.
 pub const PILOT_BLOCKS: usize = 8;
-/// The most spare memory that the records take, if every path is in the money.
-const RECORD_BYTES: u64 = 760_000_000;
-/// The most parts in which the paths are shared among threads.
-pub const MAX_CHUNKS: usize = 64;
-/// The blocks of records whose monomials are held at once.
-const BATCH_BLOCKS: usize = 16;
 /// The degree is lowered until there are this many paths in the money for each monomial.
 const PATHS_PER_MONOMIAL: usize = 4;
 /// Relative to a whitened variable; it only matters when columns are collinear.
 const RIDGE: f64 = 1e-9;
-
-/// The numbers that stand for the averages. A moving window on one asset has the best coming payoff beside them, and more
-/// would only make its rule noisier.
-fn partials(schedule: &Schedule) -> usize {
-    if schedule.rolling.is_some() && schedule.assets == 1 { 3 } else { 6 }
-}
-
-pub struct Layout {
-    paths: usize,
-    chunk_paths: usize,
-    variables: usize,
-    monomials: usize,
-    regressions: usize,
-    /// The most knots of a step, and the most values.
-    knots: usize,
-    values: usize,
-    /// The regressions in a segment.
-    segment: usize,
-}
-
-impl Layout {
-    pub fn new(engine: &LongstaffSchwartz, schedule: &Schedule, shape: Shape, spare_bytes: u64) -> Self {
-        let partials = match (schedule.rolling, most_partials(schedule)) {
-            _ if schedule.choices.iter().flat_map(|choice| &choice.runs).all(|run| run.weight == 0.0) => 0,
-            (Some(_), whole) => partials(schedule).min(whole.saturating_sub(1)) + 1,
-            (None, _) => partials(schedule) + 1,
-        };
-        let variables = MAX_DIMENSION.min(shape.state + partials);
-        let mut layout = Self {
-            paths: engine.paths,
-            chunk_paths: engine.paths.div_ceil(MAX_CHUNKS).max(2048).next_multiple_of(LANES),
-            variables,
-            monomials: Monomials::count_for(variables, engine.degree),
-            regressions: schedule.grid.slices[1..].iter().filter(|slice| slice.is_live()).count(),
-            knots: schedule.grid.most_knots,
-            values: schedule.grid.most_values,
-            segment: 1,
-        };
-        let fitting = 1 + spare_bytes.min(RECORD_BYTES) / layout.step_bytes();
-        // Under one factor, simulating half the steps again costs no more than touching that much fresh memory.
-        let halved = shape.state == 1 && layout.step_bytes() * layout.regressions as u64 > RECORD_BYTES / 4;
-        layout.segment = (fitting as usize).min(layout.regressions.div_ceil(1 + usize::from(halved))).max(1);
-        layout
-    }
-
-    fn step_bytes(&self) -> u64 {
-        4 * (self.paths + LANES) as u64 * (self.variables + EXTRA_FIELDS + 1) as u64
-    }
-
-    pub fn bytes(&self, threads: usize) -> u64 {
-        let equations = 8
-            * (self.monomials + 1)
-            * (self.monomials + 1 + self.values + LANES)
-            * self.paths.div_ceil(self.chunk_paths);
-        let scratch = size_of::<Row>() * (self.monomials + 8 + self.knots) * (BATCH_BLOCKS + 6) * threads;
-        let rule = (8192 + (16 + 8 * self.values) * (self.monomials + 6)) * self.regressions;
-        self.step_bytes() * self.segment as u64
-            + 8 * (self.paths + LANES * MAX_CHUNKS) as u64 * self.values as u64
-            + (equations + scratch + rule) as u64
-    }
-}
+/// A put's value over a price near 0 is huge, and such paths would rule the fit. One at this share of the forward counts half.
+const HALF_WEIGHT_SPOT: f64 = 0.5;
 
 /// Some of the paths.
 struct Chunk {
@@ -126,28 +61,31 @@ pub fn fit(
         Ok(Chunk { flows, stride: layout.values, paths, records, normal: Upper::default() })
     })?;
 
-    let (streams, columns) = (Purpose::Fit.streams(seed), job.scratch::<Columns>());
+    let streams = Purpose::Fit.streams(seed);
+    let columns = job.scratch::<Columns>();
     let simulation = job.part(0.5 / (layout.regressions.div_ceil(layout.segment) * layout.paths) as f64);
     for segment in regressions.rchunks_mut(layout.segment) {
         job.each(&mut chunks, |_, chunk| chunk.simulate(problem, streams, segment, simulation))?;
         for slot in (0..segment.len()).rev() {
             let recorded: usize = chunks.iter().map(|chunk| chunk.records[slot].count()).sum();
-            let (regression, slice) = (&segment[slot], problem.schedule.slice(segment[slot].step));
+            let regression = &segment[slot];
+            let slice = problem.schedule.slice(segment[slot].step);
             let counts =
                 (1..=engine.degree).map(|degree| Monomials::count_for(regression.features.dimension(), degree));
             let count = counts.filter(|count| count * PATHS_PER_MONOMIAL <= recorded).max().unwrap_or(1);
             // Where a period ends, what follows is the same after every choice.
-            let fitted = recorded > 0 && slice.values > 0 && !slice.resets;
+            let fitted = recorded > 0 && slice.value_count > 0 && !slice.resets;
             // The next step's choice leaves a chunk's flows in the cache for this one's sums.
             job.each(&mut chunks, |_, chunk| {
                 segment.get(slot + 1).map_or(Ok(()), |next| chunk.choose(problem, slot + 1, next, job))?;
                 if fitted {
-                    columns.with(|columns| chunk.accumulate(slot, regression, [count, slice.values], columns, job))?;
+                    columns
+                        .with(|columns| chunk.accumulate(slot, regression, [count, slice.value_count], columns, job))?;
                 }
                 Ok(())
             })?;
             if fitted {
-                let mut normal = Upper::zeros(count + 1, count + 1 + slice.values);
+                let mut normal = Upper::zeros(count + 1, count + 1 + slice.value_count);
                 chunks.iter().for_each(|chunk| normal.add(&chunk.normal));
                 segment[slot].weights = solve(&mut normal, recorded);
             }
@@ -159,7 +97,7 @@ pub fn fit(
         let rows = chunks.iter().flat_map(|chunk| chunk.flows.iter().skip(value).step_by(chunk.stride));
         rows.map(Row::sum).sum::<f64>() / layout.paths as f64
     };
-    Ok((Polynomials::new(regressions, job), (0..problem.schedule.slice(0).values).map(mean).collect()))
+    Ok((Polynomials(regressions), (0..problem.schedule.slice(0).value_count).map(mean).collect()))
 }
 
 /// The margin's column is in money, so it is brought to the others' scale before the ridge is added.
@@ -181,7 +119,8 @@ fn unfitted(problem: &ControlProblem, degree: usize, seed: u64, job: Job) -> Res
         block.simulate(&[problem]);
         Ok(block)
     })?;
-    let (mut history, mut points) = (Box::<History>::default(), vec![ORIGIN; PILOT_BLOCKS]);
+    let mut history = Box::<History>::default();
+    let mut points = vec![ORIGIN; PILOT_BLOCKS];
     let regression = |step| {
         job.advance(0.0)?;
         let features = Features::quick(problem, step, partials(problem.schedule));
@@ -190,8 +129,8 @@ fn unfitted(problem: &ControlProblem, degree: usize, seed: u64, job: Job) -> Res
                 features.locate(simd, block, &block.spot_over_forward(simd, step), &mut history, points);
             }
         });
-        let (whitening, monomials) =
-            (LowerMap::whitening(points.iter(), features.dimension()), Monomials::new(features.dimension(), degree));
+        let whitening = LowerMap::whitening(points.iter(), features.dimension());
+        let monomials = Monomials::new(features.dimension(), degree);
         Ok(Regression { step, features, whitening, monomials, weights: Vec::new() })
     };
     problem.exercise_steps().map(regression).collect()
@@ -200,8 +139,8 @@ fn unfitted(problem: &ControlProblem, degree: usize, seed: u64, job: Job) -> Res
 impl Chunk {
     /// Fills the records of a segment. With one right, only a path in the money faces a choice.
     fn simulate(&mut self, problem: &ControlProblem, streams: Streams, segment: &[Regression], job: Job) -> Result<()> {
-        let (mut block, mut scratch) =
-            (PathBlock::new(&[problem], segment[segment.len() - 1].step).keeping_spots(), Box::<Scratch>::default());
+        let mut block = PathBlock::new(&[problem], segment[segment.len() - 1].step).keeping_spots();
+        let mut scratch = Box::<Scratch>::default();
         let floor = if problem.schedule.grid.stopping { 0.0 } else { f64::NEG_INFINITY };
         self.records.iter_mut().for_each(Records::clear);
         for first in (0..self.paths.len()).step_by(LANES) {
@@ -212,7 +151,7 @@ impl Chunk {
                 for (regression @ &Regression { step, .. }, records) in segment.iter().zip(&mut self.records) {
                     let spot_over_forward = block.spot_over_forward(simd, step);
                     let margin =
-                        problem.margin(simd, step, block.paths.state(step), &spot_over_forward, &block.totals[0]);
+                        problem.margin(simd, step, block.paths.state(step), &spot_over_forward, &block.running_sums[0]);
                     regression.locate(simd, &block, &spot_over_forward, &mut scratch);
                     records.push(
                         paths.clone(),
@@ -250,7 +189,8 @@ impl Chunk {
         columns: &mut Columns,
         job: Job,
     ) -> Result<()> {
-        let (records, mut scratch) = (&self.records[slot], Box::<Scratch>::default());
+        let records = &self.records[slot];
+        let mut scratch = Box::<Scratch>::default();
         let blocks = records.count().div_ceil(LANES);
         self.normal.reset(count + 1, count + 1 + values);
         for first in (0..blocks).step_by(BATCH_BLOCKS) {
@@ -260,8 +200,7 @@ impl Chunk {
                 for block in batch.clone() {
                     let paths = records.unpack(block, &mut scratch.amounts, &mut scratch.white);
                     let [margin, spot_over_forward] = scratch.amounts;
-                    // A put's value over a price near 0 is huge, and such paths would rule the fit.
-                    let mut present = lanes!(|l| spot_over_forward[l] / (spot_over_forward[l] + 0.5));
+                    let mut present = lanes!(|l| spot_over_forward[l] / (spot_over_forward[l] + HALF_WEIGHT_SPOT));
                     present[paths.len()..].fill(0.0);
                     regression.monomials.write_columns(&scratch.white, &present, count, columns, block - first);
                     // As a regressor, the margin carries what a polynomial in logarithms lacks deep in the money.
@@ -280,40 +219,42 @@ impl Chunk {
 
     /// Takes the flows back over a step: the regression chooses, and each path earns what follows on it.
     fn choose(&mut self, problem: &ControlProblem, slot: usize, regression: &Regression, job: Job) -> Result<()> {
-        let (step, mut scratch, mut parts) = (regression.step, Box::<Scratch>::default(), Parts::default());
-        let (slice, before) = (problem.schedule.slice(step), problem.schedule.slice(step - 1));
-        let (mut holds, mut flows) = (vec![Row::ZERO; slice.knots.len()], vec![Row::ZERO; before.values]);
-        let floor = if problem.schedule.grid.optional { 0.0 } else { f64::MIN };
+        let step = regression.step;
+        let slice = problem.schedule.slice(step);
+        let before = problem.schedule.slice(step - 1);
+        let mut scratch = Box::<Scratch>::default();
+        let mut knots = LocalKnots::default();
+        knots.cover_all(&slice.knots);
+        let mut expected = vec![Row::ZERO; knots.slots()];
+        let mut earned = BellmanTerms::default();
+        let mut flows = vec![Row::ZERO; before.value_count];
         for block in 0..self.records[slot].count().div_ceil(LANES) {
             let paths = self.records[slot].unpack(block, &mut scratch.amounts, &mut scratch.white);
-            let [margin, spot_over_forward] = scratch.amounts;
+            let [margin, spot_over_forward] = &{ scratch.amounts };
             vectorised!(|simd| {
-                holds[slice.values.min(slice.knots.len())..].fill(Row::ZERO);
-                match slice.values > 0 && !slice.resets {
-                    true => regression.holds(simd, &spot_over_forward, &margin, &mut holds, &mut scratch),
-                    false => holds[0] = Row::ZERO,
+                expected.fill(Row::ZERO);
+                if slice.value_count > 0 && !slice.resets {
+                    regression.write_values(simd, spot_over_forward, margin, &mut expected, &mut scratch);
                 }
-                parts.reset(slice.knots.len());
-                parts.margin = margin;
-                for (knot, &volume) in slice.knots.iter().enumerate() {
+                earned.reset(knots.slots());
+                earned.margin = *margin;
+                for (knot, volumes) in knots.volumes.iter().enumerate() {
                     if let Some(value) = slice.value_of(knot) {
-                        parts.worths[knot] = self.gather(paths, value);
+                        earned.values[knot] = self.gather(paths, value);
                     }
                     if !slice.penalties.is_empty() {
-                        let penalty_paid = problem.penalty_paid(step, &margin, &spot_over_forward, &Row::splat(volume));
-                        (holds[knot], parts.worths[knot]) =
-                            (holds[knot] - penalty_paid, parts.worths[knot] - penalty_paid);
+                        let penalty = problem.penalty_paid(step, margin, spot_over_forward, volumes);
+                        expected[knot] = expected[knot] - penalty;
+                        earned.values[knot] = earned.values[knot] - penalty;
                     }
-                    let Some(cell) = knot.checked_sub(1) else { continue };
-                    let inverse = (volume - slice.knots[cell]).recip();
-                    let (expected, earned) = (
-                        margin + (holds[knot] - holds[cell]) * inverse,
-                        margin + (parts.worths[knot] - parts.worths[cell]) * inverse,
-                    );
-                    parts.gains[cell] =
-                        lanes!(|l| if (expected[l] > 0.0) & (margin[l] > floor) { earned[l] } else { 0.0 });
                 }
-                parts.fold(simd, slice, before.carried(), &mut flows);
+                let choice =
+                    Choice { knots: &knots, margin, values: &expected, optional: problem.schedule.grid.optional };
+                for (cell, inverse_width) in knots.inverse_widths.iter().enumerate() {
+                    let gained = gain(margin, &earned.values[cell], &earned.values[cell + 1], inverse_width);
+                    earned.gains[cell] = choice.takes(cell) * gained;
+                }
+                earned.write_values(simd, slice, before.carried(), &mut flows);
             });
             match whole_block(paths) {
                 Some(block) => self.flows[block * self.stride..][..flows.len()].copy_from_slice(&flows),
@@ -325,7 +266,7 @@ impl Chunk {
                     }
                 }
             }
-            if slice.values > 1 {
+            if slice.value_count > 1 {
                 job.advance(0.0)?;
             }
         }
@@ -336,6 +277,7 @@ impl Chunk {
 /// The block that some increasing paths make up, if they do.
 #[inline(always)]
 fn whole_block(paths: &[u32]) -> Option<usize> {
-    let (first, last) = (paths[0] as usize, *paths.get(LANES - 1)? as usize);
+    let first = paths[0] as usize;
+    let last = *paths.get(LANES - 1)? as usize;
     (first.is_multiple_of(LANES) && last == first + LANES - 1).then_some(first / LANES)
 }

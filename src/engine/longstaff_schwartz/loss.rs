@@ -3,7 +3,7 @@
 //! Its own paths cannot show that, as no better rule is at hand. The shares here are typical losses against GPR-GHQ's
 //! bounds; the tests hold them against random trades.
 
-use super::LongstaffSchwartz;
+use super::settings::LongstaffSchwartz;
 use crate::control::ControlProblem;
 use crate::numerics::statistics::Estimate;
 
@@ -12,10 +12,12 @@ const SHARES: [f64; 3] = [0.006, 0.002, 0.002];
 
 /// One standard deviation, in the problem's unit.
 pub fn estimate(engine: &LongstaffSchwartz, problem: &ControlProblem, hold: Estimate, in_sample: f64) -> f64 {
-    let (schedule, last, paths) = (problem.schedule, problem.steps(), engine.paths as f64);
+    let schedule = problem.schedule;
+    let last = problem.steps();
+    let paths = engine.paths as f64;
     // Far out of the money the sample may hold no path that pays.
     let deviation = match &problem.nominations[last] {
-        Some(nomination) if problem.plain => problem.payoff_variance(0, last, nomination).sqrt(),
+        Some(nomination) if problem.plain_option => problem.payoff_variance(0, last, nomination).sqrt(),
         _ => problem.process.peak_variance().sqrt() * schedule.size / schedule.unit.abs(),
     };
     let unseen = deviation.max(problem.process.peak_variance().sqrt() * hold.mean) / paths;

@@ -1,26 +1,24 @@
-//! The fitted rule.
+//! The fitted policy.
 
-use crate::control::ControlProblem;
 use crate::engine::features::{Features, History};
 use crate::numerics::gram::Columns;
 use crate::numerics::polynomial::Monomials;
 use crate::numerics::products::combine_each;
 use crate::numerics::simd::{Row, Simd, vectorised};
 use crate::numerics::whitening::{LowerMap, ORIGIN, Points};
-use crate::runtime::{Job, PerThread};
-use crate::simulation::{ExercisePath, PathBlock, Policy, Question};
+use crate::simulation::{Evaluator, PathBlock, Policy, Position};
 
 /// What a right is taken to be worth where nothing says that it should be used.
 const NEVER_EXERCISE: f64 = 1e100;
 
-/// The regressions at one step that has a right. They predict each of its values over the price.
+/// The regressions at one step that has a choice. They predict each of its values over the price.
 pub struct Regression {
     pub step: usize,
     pub features: Features,
     pub whitening: LowerMap,
     pub monomials: Monomials,
     /// For each value: the weights of the leading monomials, then that of the margin over the price. There are none if
-    /// no path was in the money, and then the rule holds on.
+    /// no path was in the money, and then the policy holds on.
     pub weights: Vec<Vec<f64>>,
 }
 
@@ -29,7 +27,7 @@ pub struct Scratch {
     points: Points,
     /// The variables of the polynomial.
     pub white: Points,
-    /// The payoff and the growth of unpacked records.
+    /// The margin and the spot over its forward of unpacked records.
     pub amounts: [Row; 2],
     monomials: Vec<Row>,
     basis: Columns,
@@ -58,23 +56,23 @@ impl Regression {
 
     /// Writes each value for paths at `scratch.white`, to the leading rows.
     #[inline(always)]
-    pub fn holds<S: Simd>(
+    pub fn write_values<S: Simd>(
         &self,
         simd: S,
         spot_over_forward: &Row,
         margin: &Row,
-        holds: &mut [Row],
+        values: &mut [Row],
         scratch: &mut Scratch,
     ) {
         match &self.weights[..] {
-            [] => holds[0] = Row::splat(NEVER_EXERCISE),
+            [] => values[0] = Row::splat(NEVER_EXERCISE),
             [only] => {
                 let (weights, of_margin) = only.split_at(only.len() - 1);
-                holds[0] = self.monomials.polynomial(simd, weights, &scratch.white, &mut scratch.monomials)
+                values[0] = self.monomials.polynomial(simd, weights, &scratch.white, &mut scratch.monomials)
                     * *spot_over_forward
                     + *margin * of_margin[0];
             }
-            sets => combine_each(simd, sets, self.basis(spot_over_forward, margin, scratch), holds, 1),
+            sets => combine_each(simd, sets, self.basis(spot_over_forward, margin, scratch), values, 1),
         }
     }
 
@@ -89,42 +87,30 @@ impl Regression {
     }
 }
 
-/// A regression for each step that has a right, in order.
-pub struct Polynomials {
-    regressions: Vec<Regression>,
-    scratch: PerThread<Box<Scratch>>,
-}
+/// A regression for each step that has a choice, in order.
+pub struct Polynomials(pub Vec<Regression>);
 
 impl Polynomials {
-    pub fn new(regressions: Vec<Regression>, job: Job) -> Self {
-        Self { regressions, scratch: job.scratch() }
-    }
-
     pub fn never_exercise_early(&mut self) {
-        self.regressions.iter_mut().for_each(|regression| regression.weights.clear());
+        self.0.iter_mut().for_each(|regression| regression.weights.clear());
     }
 }
 
 impl Policy for Polynomials {
-    fn exercise_path(&self, problem: &ControlProblem, block: &PathBlock, start: f64) -> ExercisePath {
-        self.scratch.with(|scratch| {
-            ExercisePath::follow(problem, block, start, |Question { step, spot_over_forward, margin, local }, holds| {
-                let regression =
-                    &self.regressions[self.regressions.partition_point(|regression| regression.step < step)];
-                vectorised!(|simd| {
-                    regression.locate(simd, block, spot_over_forward, scratch);
-                    if local.holds_all() {
-                        return regression.holds(simd, spot_over_forward, margin, holds, scratch);
-                    }
-                    local.weigh(
-                        simd,
-                        problem.schedule.slice(step),
-                        &regression.weights,
-                        regression.basis(spot_over_forward, margin, scratch),
-                        holds,
-                    );
-                });
-            })
+    fn evaluator(&self) -> Evaluator<'_> {
+        let mut scratch = Box::<Scratch>::default();
+        Box::new(move |position, values| {
+            let Position { block, step, slice, margin, spot_over_forward, knots, .. } = *position;
+            let regression = &self.0[self.0.partition_point(|regression| regression.step < step)];
+            vectorised!(|simd| {
+                regression.locate(simd, block, spot_over_forward, &mut scratch);
+                if knots.differ_by_path(slice) {
+                    let basis = regression.basis(spot_over_forward, margin, &mut scratch);
+                    knots.evaluate(simd, slice, &regression.weights, basis, values);
+                } else {
+                    regression.write_values(simd, spot_over_forward, margin, values, &mut scratch);
+                }
+            });
         })
     }
 }

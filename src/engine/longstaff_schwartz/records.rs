@@ -18,7 +18,8 @@ pub struct Records {
 impl Records {
     /// Room for every path. Pages that are never written take no memory.
     pub fn new(paths: usize, variables: usize) -> Result<Self> {
-        let (width, blocks) = (variables + EXTRA_FIELDS, paths.div_ceil(LANES));
+        let width = variables + EXTRA_FIELDS;
+        let blocks = paths.div_ceil(LANES);
         Ok(Self { fields: memory::zeros(blocks * width)?, paths: memory::zeros(blocks * LANES)?, width, count: 0 })
     }
 
@@ -40,7 +41,8 @@ impl Records {
         spot_over_forward: &Row,
         variables: &[Row],
     ) {
-        let (mut chosen, mut count) = ([0; LANES], 0);
+        let mut chosen = [0; LANES];
+        let mut count = 0;
         for lane in 0..paths.len() {
             chosen[count % LANES] = lane;
             count += usize::from(payoff[lane] > floor);

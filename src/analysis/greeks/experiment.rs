@@ -2,31 +2,48 @@
 
 use std::ops::Range;
 
+use super::buckets::Bucket;
 use crate::control::{ControlProblem, Trade};
-use crate::engine::Fitted;
+use crate::engine::Solution;
 use crate::error::Result;
 use crate::model::Bump;
 use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
 use crate::simulation::{Contrast, ErrorTarget};
 
+/// The nearby problems behind any one Greek, and behind all five, at most.
+const ONE_GREEK: usize = 6;
+const MAIN_BATCH: usize = 12;
+/// The most nearby problems that are compared together.
+const MAX_BATCH: usize = 40;
+
+/// The fewest nearby problems that are compared together. With many knots, each takes much memory.
+pub fn least_batch(trade: &Trade) -> usize {
+    if trade.schedule.grid.has_many_knots() { ONE_GREEK } else { MAIN_BATCH }
+}
+
+/// The most nearby problems that are worth comparing together.
+pub fn most_batch(trade: &Trade) -> usize {
+    MAX_BATCH.min(MAIN_BATCH + Bucket::all(trade).len())
+}
+
 /// Weights on the bumped problems. The problem itself is number 0.
-pub type Terms = Vec<(usize, f64)>;
+pub type Weights = Vec<(usize, f64)>;
 
 /// The size of a bump, and whether it is made in both directions.
 #[derive(Clone, Copy)]
-pub enum Step {
+pub enum Difference {
     Forward(f64),
     Central(f64),
 }
 
 /// A second derivative from five points, whose error falls with the fourth power of the bump.
-pub struct Curvature {
-    pub terms: Terms,
+pub struct FivePoints {
+    pub terms: Weights,
     /// What three points would add to it.
-    pub doubt: Terms,
+    pub truncation: Weights,
     /// The first derivative from the same points, and what three would add to that.
-    pub slope: [Terms; 2],
+    pub slope: [Weights; 2],
 }
 
 #[derive(Default)]
@@ -42,39 +59,41 @@ impl Experiment {
     }
 
     /// `scale` times the first derivative in the argument of `bump`.
-    pub fn slope(&mut self, bump: impl Fn(f64) -> Bump, step: Step, scale: f64) -> Terms {
-        let (up, down, width) = match step {
-            Step::Forward(size) => (self.add(bump(size)), 0, size),
-            Step::Central(size) => (self.add(bump(size)), self.add(bump(-size)), 2.0 * size),
+    pub fn slope(&mut self, bump: impl Fn(f64) -> Bump, difference: Difference, scale: f64) -> Weights {
+        let (up, down, width) = match difference {
+            Difference::Forward(size) => (self.add(bump(size)), 0, size),
+            Difference::Central(size) => (self.add(bump(size)), self.add(bump(-size)), 2.0 * size),
         };
         vec![(up, scale / width), (down, -scale / width)]
     }
 
     /// `scale` times the second derivative in the argument of `bump`.
-    pub fn curvature(&mut self, bump: impl Fn(f64) -> Bump, size: f64, scale: f64) -> Curvature {
+    pub fn curvature(&mut self, bump: impl Fn(f64) -> Bump, size: f64, scale: f64) -> FivePoints {
         let [a, b, c, d] = [-2.0, -1.0, 1.0, 2.0].map(|multiple| self.add(bump(multiple * size)));
         let terms = |weights: [f64; 5]| {
             [a, b, 0, c, d].into_iter().zip(weights.map(|weight| weight * scale / (12.0 * size * size))).collect()
         };
-        Curvature {
+        FivePoints {
             terms: terms([-1.0, 16.0, -30.0, 16.0, -1.0]),
-            doubt: terms([1.0, -4.0, 6.0, -4.0, 1.0]),
+            truncation: terms([1.0, -4.0, 6.0, -4.0, 1.0]),
             slope: [[1.0, -8.0, 0.0, 8.0, -1.0], [-1.0, 2.0, 0.0, -2.0, 1.0]]
                 .map(|weights| terms(weights.map(|weight| weight * size))),
         }
     }
 
     /// The place of the answer among those of [`Self::run`].
-    pub fn ask(&mut self, mut terms: Terms, target: ErrorTarget) -> usize {
+    pub fn ask(&mut self, mut terms: Weights, target: ErrorTarget) -> usize {
         terms.retain(|&(problem, weight)| problem == 0 || weight != 0.0);
         self.contrasts.push(Contrast { terms, target });
         self.contrasts.len() - 1
     }
 
-    pub fn run(&self, bench: &Bench, job: Job) -> Result<Vec<Estimate>> {
-        let (batches, mut found) = (self.batches(bench), Vec::with_capacity(self.contrasts.len()));
+    pub fn run(&self, solved: &Solved, job: Job) -> Result<Vec<Estimate>> {
+        let batches = self.batches(solved);
+        let mut found = Vec::with_capacity(self.contrasts.len());
         for (contrasts, members) in &batches {
-            let nearby = members.iter().map(|&member| bench.trade.bumped(bench.problem, &self.bumps[member - 1], job));
+            let nearby =
+                members.iter().map(|&member| solved.trade.bumped(solved.problem, &self.bumps[member - 1], job));
             let nearby = nearby.collect::<Result<Vec<_>>>()?;
             let place =
                 |problem: usize| members.iter().position(|&member| member == problem).map_or(0, |place| place + 1);
@@ -83,10 +102,10 @@ impl Experiment {
                 target: contrast.target,
             };
             let contrasts: Vec<Contrast> = self.contrasts[contrasts.clone()].iter().map(renumbered).collect();
-            let problems: Vec<&ControlProblem> = std::iter::once(bench.problem).chain(&nearby).collect();
-            found.extend(bench.fitted.compare(
+            let problems: Vec<&ControlProblem> = std::iter::once(solved.problem).chain(&nearby).collect();
+            found.extend(solved.solution.compare(
                 &problems,
-                bench.start,
+                solved.start,
                 &contrasts,
                 job.part(1.0 / batches.len() as f64),
             )?);
@@ -96,7 +115,7 @@ impl Experiment {
 
     /// Runs of contrasts that fit in memory together, each with its bumped problems. Those that leave the process alone
     /// come first, so that they are neighbours of the problem itself.
-    fn batches(&self, bench: &Bench) -> Vec<(Range<usize>, Vec<usize>)> {
+    fn batches(&self, solved: &Solved) -> Vec<(Range<usize>, Vec<usize>)> {
         let mut batches: Vec<(Range<usize>, Vec<usize>)> = Vec::new();
         let moves = |member: &usize| self.bumps[member - 1].moves_dynamics();
         for (index, contrast) in self.contrasts.iter().enumerate() {
@@ -108,8 +127,9 @@ impl Experiment {
                 members
             };
             let fits = |members: &[usize]| {
-                members.len() <= bench.batch
-                    && members.iter().filter(|member| moves(member)).count() <= bench.trade.other_processes(bench.batch)
+                members.len() <= solved.batch
+                    && members.iter().filter(|member| moves(member)).count()
+                        <= solved.trade.other_processes(solved.batch)
             };
             match batches.last_mut() {
                 Some((contrasts, members)) if fits(&joined(members)) => {
@@ -122,12 +142,12 @@ impl Experiment {
     }
 }
 
-/// What an experiment is run on.
+/// What an experiment is run on: a problem that has been solved.
 #[derive(Clone, Copy)]
-pub struct Bench<'a> {
+pub struct Solved<'a> {
     pub trade: &'a Trade<'a>,
     pub problem: &'a ControlProblem<'a>,
-    pub fitted: &'a dyn Fitted,
+    pub solution: &'a dyn Solution,
     /// The volume that today's choice leads to.
     pub start: f64,
     /// The most nearby problems that memory allows together.

@@ -60,6 +60,10 @@ impl Bucket {
         }
     }
 
+    pub fn is_pillar(self) -> bool {
+        matches!(self, Self::Pillar { .. })
+    }
+
     pub fn is_price(self) -> bool {
         matches!(self, Self::Asset(_) | Self::Pillar { .. })
     }
@@ -69,7 +73,7 @@ impl Bucket {
 fn pillars_in_use(model: &Model, schedule: &Schedule, asset: usize) -> Vec<usize> {
     let Some(curve) = model.forward_curve(asset) else { return Vec::new() };
     let steps =
-        schedule.fixings.iter().map(|fixing| fixing.step).chain(schedule.choices.iter().map(|choice| choice.step));
+        schedule.fixings.iter().map(|fixing| fixing.step).chain(schedule.nominations.iter().map(|choice| choice.step));
     let prices = steps.map(|step| (0, schedule.times[step])).chain(schedule.forwards.iter().copied());
     let times =
         prices.filter(|&(other, time)| other == asset && time > 0.0).map(|(_, time)| time.min(curve.last_time()));
@@ -89,17 +93,16 @@ pub fn write_pillar_deltas(
     job: Job,
 ) -> Result<()> {
     const SIZE: f64 = 1e-6;
-    let (buckets, none) = (Bucket::all(trade), Bump::default());
+    let buckets = Bucket::all(trade);
+    let none = Bump::default();
     let base = swept.value(&trade.payoffs(&none)?);
     let gain = |bucket: Bucket| {
         job.advance(0.0)?;
         Ok((swept.value(&trade.payoffs(&bucket.bump(SIZE, none))?) - base) / SIZE)
     };
     for asset in 0..trade.model.assets() {
-        let (whole, own) = (
-            Bucket::Asset(asset),
-            |bucket: &Bucket| matches!(*bucket, Bucket::Pillar { asset: of, .. } if of == asset),
-        );
+        let whole = Bucket::Asset(asset);
+        let own = |bucket: &Bucket| matches!(*bucket, Bucket::Pillar { asset: of, .. } if of == asset);
         let delta = buckets.iter().position(|&bucket| bucket == whole).map_or(delta, |place| slopes[place]);
         let gains: Vec<f64> = buckets.iter().copied().filter(own).map(gain).collect::<Result<_>>()?;
         let parallel = gain(whole)?;
@@ -125,7 +128,8 @@ pub struct Risks {
 
 impl Risks {
     pub fn new(trade: &Trade, delta: f64, vega: f64, slopes: &[f64]) -> Self {
-        let (model, factors) = (trade.model, trade.model.factor_assets().len());
+        let model = trade.model;
+        let factors = trade.model.factor_assets().len();
         let pillars = |asset| vec![0.0; model.forward_curve(asset).map_or(0, |curve| curve.pillars())];
         let mut risks = Self {
             asset_deltas: (0..model.assets()).map(|asset| if asset == 0 { delta } else { 0.0 }).collect(),

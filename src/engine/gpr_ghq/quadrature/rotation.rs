@@ -11,7 +11,8 @@ pub struct Rotation(Shocks);
 impl Rotation {
     /// For each step, the direction in which the next margin or fixing moves fastest. None with one price factor.
     pub fn each(problem: &ControlProblem) -> Vec<Self> {
-        let (schedule, mut slopes) = (problem.schedule, [0.0; MAX_STATE]);
+        let schedule = problem.schedule;
+        let mut slopes = [0.0; MAX_STATE];
         let slopes_of = |step: usize, quote: &Quote| {
             let mut slopes = [0.0; MAX_STATE];
             slopes[0] = quote.spot_weight * problem.forwards[step];
@@ -25,25 +26,25 @@ impl Rotation {
             }
             slopes
         };
-        let axis = |step: usize| {
+        let rotation = |step: usize| {
             let fixings = &schedule.fixings[schedule.fixed_by[step - 1]..schedule.fixed_by[step]];
             let quotes = problem.nominations[step]
                 .iter()
-                .map(|nomination| &nomination.choice.live)
+                .map(|nomination| &nomination.terms.live)
                 .chain(fixings.iter().map(|fixing| &fixing.quote));
             for mut own in quotes.map(|quote| slopes_of(step, quote)) {
-                if let Some(axis) = Self::along(problem.process.pull_back(step - 1, &mut own)) {
+                if let Some(rotation) = Self::along(problem.process.pull_back(step - 1, &mut own)) {
                     slopes = own;
-                    return axis;
+                    return rotation;
                 }
             }
             Self::along(problem.process.pull_back(step - 1, &mut slopes))
                 .unwrap_or(Self(std::array::from_fn(|i| f64::from(i == 0))))
         };
-        let mut axes: Vec<Self> =
-            (1..=problem.steps()).rev().filter(|_| problem.shape.price_factors > 1).map(axis).collect();
-        axes.reverse();
-        axes
+        let mut rotations: Vec<Self> =
+            (1..=problem.steps()).rev().filter(|_| problem.shape.price_factors > 1).map(rotation).collect();
+        rotations.reverse();
+        rotations
     }
 
     fn along(direction: Shocks) -> Option<Self> {

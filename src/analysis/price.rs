@@ -1,0 +1,221 @@
+//! The goal of a price within its aim, and the Greeks and bounds that go with it.
+
+use super::aims::Aims;
+use super::bounds::BoundSample;
+use super::extrapolation::{extrapolate_greeks, noise_magnification, step_correction};
+use super::greeks::{GreekInputs, Solved, least_batch};
+use super::memory::MemoryNeeds;
+use super::outcome::{ErrorParts, Outcome};
+use super::refinement::{Excess, Goal, Refinement, Round};
+use super::task::Task;
+use crate::control::{Fineness, Trade};
+use crate::engine::{Refinements, Request, Sizing};
+use crate::error::Result;
+use crate::numerics::statistics::Estimate;
+use crate::runtime::Job;
+use crate::simulation::{ErrorTarget, FixedPolicy};
+
+/// The target for the noise, as a share of the aim: three errors fit in it.
+const SAMPLING_TARGET: f64 = 1.0 / 3.0;
+
+/// Where the noise would leave the aim itself unmet, the sample may pass its usual cap this many times, to reach this target.
+const LAST_RESORT_PATHS: f64 = 8.0;
+const LAST_RESORT_TARGET: f64 = 0.6;
+
+/// The targets for what more paths do not remove. For the policy's error, it puts the whole duality gap within two aims.
+const POLICY_TARGET: f64 = 0.3;
+const NOISE_TARGET: f64 = 0.45;
+
+/// The quadrature's error falls so fast with the nodes that it need leave little.
+const QUADRATURE_TARGET: f64 = 0.15;
+
+/// The steps' bias is the dearest to reduce, and its estimate is cautious. So it need only be within the aim.
+const TIME_STEP_TARGET: f64 = 0.9;
+
+/// The refinements that one price may have in all, at the model's own aim.
+const MAX_REFINEMENTS: u32 = 4;
+
+/// The share of the time that the Greeks and bounds take, and that of the Greeks' which expected volumes take.
+const FINISH_PROGRESS: f64 = 0.7;
+const VOLUMES_PROGRESS: f64 = 0.2;
+/// The share of a round that the value on steps twice as long takes.
+const COARSE_PROGRESS: f64 = 0.3;
+
+/// The price, with the Greeks and bounds that the task asks for.
+pub fn meet_aim(task: &Task, trade: &Trade, aims: &Aims, job: Job) -> Result<Outcome> {
+    Price::new(task, aims, trade, Steps::Refined).find(trade, job)
+}
+
+/// The same, with no steps finer than the trade's own.
+pub fn meet_aim_on_steps(task: &Task, trade: &Trade, aims: &Aims, job: Job) -> Result<Outcome> {
+    Price::new(task, aims, trade, Steps::Measured).find(trade, job)
+}
+
+/// What is done about steps that stand for continuous time.
+#[derive(Clone, Copy, PartialEq)]
+enum Steps {
+    /// They are taken as they are, to measure the bias of finer ones.
+    Coarse,
+    /// Their bias is measured, and taken out.
+    Measured,
+    /// They are also halved while it is too large.
+    Refined,
+}
+
+struct Price<'a> {
+    task: &'a Task<'a>,
+    aims: &'a Aims,
+    steps: Steps,
+    /// For the value on one grid of steps. Extrapolating from two magnifies its noise.
+    target: ErrorTarget,
+    /// The value on steps twice as long as the round's, with the round's fineness.
+    coarse: Option<(Fineness, Outcome)>,
+    last: Option<Outcome>,
+    /// The weighted sums of what has been accepted.
+    value: f64,
+    step_correction: f64,
+    errors: ErrorParts,
+}
+
+impl<'a> Price<'a> {
+    fn new(task: &'a Task, aims: &'a Aims, trade: &Trade, steps: Steps) -> Self {
+        let target = aims.price.scaled(trade.bias_left().map_or(1.0, noise_magnification).recip());
+        let errors = ErrorParts::default();
+        Self { task, aims, steps, target, coarse: None, last: None, value: 0.0, step_correction: 0.0, errors }
+    }
+
+    fn find(mut self, trade: &Trade, job: Job) -> Result<Outcome> {
+        let task = self.task;
+        let request = first_request(task, trade, self.target, self.aims.scale.recip().max(1.0));
+        let finishing = if task.greeks || task.bound_paths > 0 { FINISH_PROGRESS } else { 0.0 };
+        Refinement { engine: task.engine, trade, request, greeks: task.greeks }.run(&mut self, finishing, job)?;
+        Ok(self.last.expect("the loop has a round"))
+    }
+
+    fn add_greeks(&self, outcome: &mut Outcome, round: &Round, job: Job) -> Result<()> {
+        let Round { trade, problem, .. } = *round;
+        let start = outcome.today.volume;
+        let wants_volumes = trade.schedule.rolling.is_none() && self.steps != Steps::Coarse;
+        let for_volumes = if wants_volumes { VOLUMES_PROGRESS } else { 0.0 };
+        let fixed_policy = FixedPolicy::for_volumes(round.solution.policy(), self.task.seed);
+        let volumes =
+            wants_volumes.then(|| fixed_policy.sensitivities(problem, start, job.part(for_volumes))).transpose()?;
+        let continuation = outcome.value - outcome.step_correction - problem.certain(start);
+        let inputs = GreekInputs {
+            engine: self.task.engine,
+            solved: Solved { trade, problem, solution: &*round.solution, start, batch: round.memory.batch },
+            continuation: Estimate { mean: continuation, error: self.errors.sampling },
+            policy_error: self.errors.policy,
+            request: round.memory.request,
+            aims: self.aims,
+            volumes: volumes.as_ref(),
+        };
+        let mut greeks = inputs.greeks(job.part(1.0 - for_volumes))?;
+        if let Some(((_, coarse), bias_left)) = self.coarse.as_ref().zip(trade.bias_left()) {
+            extrapolate_greeks(&mut greeks, coarse.greeks.as_ref().expect("the task is the same"), bias_left);
+        }
+        outcome.greeks = Some(greeks);
+        outcome.mean_taken = volumes.map(|volumes| volumes.mean_taken);
+        Ok(())
+    }
+}
+
+impl Goal for Price<'_> {
+    const IS_SMOOTH: bool = true;
+
+    /// Greeks are counted even if none are wanted, so that the price is the same with and without them.
+    fn allows(&mut self, next: &MemoryNeeds) -> bool {
+        let Request { refinements, effort, .. } = next.request;
+        let may_halve = self.steps == Steps::Refined || refinements.time_step == 0;
+        may_halve
+            && refinements.count() <= MAX_REFINEMENTS + effort.log2() as u32
+            && next.has_room(least_batch(next.trade))
+    }
+
+    fn prepare<'a>(&mut self, trade: &Trade, job: Job<'a>) -> Result<Job<'a>> {
+        let is_known = self.coarse.as_ref().is_some_and(|(fineness, _)| *fineness == trade.fineness);
+        if trade.bias_left().is_none() || self.steps == Steps::Coarse || is_known {
+            return Ok(job);
+        }
+        let coarse_trade = trade.with_fineness(Fineness { time: trade.fineness.time - 1, ..trade.fineness })?;
+        let task = Task { bound_paths: 0, ..*self.task };
+        let coarse =
+            Price::new(&task, self.aims, trade, Steps::Coarse).find(&coarse_trade, job.part(COARSE_PROGRESS))?;
+        self.coarse = Some((trade.fineness, coarse));
+        Ok(job.part(1.0 - COARSE_PROGRESS))
+    }
+
+    fn measure(&mut self, round: &Round, _: Job) -> Result<Excess> {
+        let mut outcome = Outcome::new(round.problem, &round.solution.estimate());
+        let mut excess = Excess::default();
+        if let Some(((_, coarse), bias_left)) = self.coarse.as_ref().zip(round.trade.bias_left()) {
+            let sampled = |outcome: &Outcome| Estimate { mean: outcome.value, error: outcome.error_parts().sampling };
+            let correction = step_correction(sampled(&outcome), sampled(coarse), bias_left);
+            let bias = bias_left.error * (outcome.value - coarse.value).abs();
+            excess.time_step = bias / (TIME_STEP_TARGET * self.aims.price.of(outcome.value));
+            outcome.value += correction.mean;
+            outcome.step_correction = correction.mean;
+            outcome.errors = outcome.errors.map(|errors| ErrorParts { time_step: correction.error, ..errors });
+        }
+        if let Some(growth) = round.solution.growth() {
+            let errors = outcome.error_parts();
+            let target = self.target.of(outcome.value);
+            let cheap_error = growth.cheap_error * round.problem.unit;
+            excess.fit = (errors.policy / POLICY_TARGET).max(cheap_error / NOISE_TARGET) / target;
+            excess.quadrature = errors.quadrature / (QUADRATURE_TARGET * target);
+            if growth.next_over_cap <= 1.0 {
+                excess.sampling = errors.sampling / (SAMPLING_TARGET * self.target.for_noise(outcome.value));
+            } else if growth.next_over_cap <= LAST_RESORT_PATHS && self.task.engine.sizing() == Sizing::ToAim {
+                excess.sampling = errors.sampling / (LAST_RESORT_TARGET * target);
+            }
+        }
+        self.last = Some(outcome);
+        Ok(excess)
+    }
+
+    fn add_paths(&mut self, round: &mut Round, job: Job) -> Result<()> {
+        round.solution.add_paths(round.problem, job)
+    }
+
+    fn accept(&mut self, weight: f64) {
+        // An estimate that has no weight may have overflowed.
+        let Some(last) = self.last.as_ref().filter(|_| weight > 0.0) else { return };
+        self.value += weight * last.value;
+        self.step_correction += weight * last.step_correction;
+        self.errors.add_weighted(last.error_parts(), weight);
+    }
+
+    fn finish(&mut self, round: &Round, job: Job) -> Result<()> {
+        let Task { greeks, bound_paths, seed, .. } = *self.task;
+        let last = self.last.take().expect("the round has been measured");
+        let errors = last.errors.map(|_| self.errors);
+        let mut outcome = Outcome { value: self.value, errors, step_correction: self.step_correction, ..last };
+        let part = job.part(if greeks && bound_paths > 0 { 0.5 } else { 1.0 });
+        if greeks {
+            self.add_greeks(&mut outcome, round, part)?;
+        }
+        if bound_paths > 0 {
+            let solution = &*round.solution;
+            let mut sample =
+                BoundSample::new(round.problem, solution, outcome.today.volume, seed, self.step_correction);
+            sample.extend_to(bound_paths, round.problem, solution, part)?;
+            outcome.bounds = Some(sample.bounds(round.problem));
+        }
+        self.last = Some(outcome);
+        Ok(())
+    }
+}
+
+/// For a target in money. See [`Request::effort`].
+pub fn first_request(task: &Task, trade: &Trade, target: ErrorTarget, effort: f64) -> Request {
+    Request {
+        seed: task.seed,
+        target: ErrorTarget::new(target.relative, target.absolute / trade.unit()),
+        effort,
+        refinements: Refinements::default(),
+        for_tolerance: false,
+        bounds: task.wants_bounds(),
+        low_memory: false,
+        spare_bytes: 0,
+    }
+}

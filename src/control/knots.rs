@@ -1,0 +1,239 @@
+//! Reading a function of volume that is known at some knots.
+
+use super::volume_grid::{FEW_KNOTS, GridSlice};
+use crate::numerics::products::{combine_each, inner, transpose};
+use crate::numerics::simd::{LANES, Row, Simd, lanes, larger, smaller};
+
+/// Volumes this close to a knot are on it. The widest choice is 1.
+const ON_KNOT: f64 = 1e-9;
+
+/// Finds increasing volumes among some knots.
+pub struct KnotCursor<'a> {
+    knots: &'a [f64],
+    knot: usize,
+}
+
+impl<'a> KnotCursor<'a> {
+    #[inline(always)]
+    pub fn new(knots: &'a [f64]) -> Self {
+        Self { knots, knot: 0 }
+    }
+
+    /// The knots around a volume, with their weights. A volume past the ends counts as the end.
+    #[inline(always)]
+    pub fn seek(&mut self, volume: f64) -> [(usize, f64); 2] {
+        while self.knots.get(self.knot + 1).is_some_and(|&next| next <= volume + ON_KNOT) {
+            self.knot += 1;
+        }
+        let past = volume - self.knots[self.knot];
+        match self.knots.get(self.knot + 1) {
+            Some(next) if past > ON_KNOT => {
+                let weight = past / (next - self.knots[self.knot]);
+                [(self.knot, 1.0 - weight), (self.knot + 1, weight)]
+            }
+            _ => [(self.knot, 1.0), (self.knot, 0.0)],
+        }
+    }
+
+    /// The function with these values at the knots, at a volume.
+    #[inline(always)]
+    pub fn interpolate(&mut self, values: &[Row], volume: f64) -> Row {
+        let [(below, _), (above, weight)] = self.seek(volume);
+        if weight == 0.0 { values[below] } else { values[below] + (values[above] - values[below]) * weight }
+    }
+}
+
+/// For each path, the run of consecutive knots that its choice needs. A place in the run is a *slot*.
+///
+/// All runs are equally long: one that would pass the last knot repeats it.
+#[derive(Clone, Default)]
+pub struct LocalKnots {
+    /// Where each path's run starts, unless every run holds all knots.
+    firsts: Option<[usize; LANES]>,
+    last: usize,
+    /// The volume at each slot.
+    pub volumes: Vec<Row>,
+    /// One over the width of each cell, or 0 for one between repeats.
+    pub inverse_widths: Vec<Row>,
+}
+
+impl LocalKnots {
+    #[inline(always)]
+    pub fn cover_all(&mut self, knots: &[f64]) {
+        self.firsts = None;
+        self.last = knots.len() - 1;
+        self.volumes.clear();
+        self.inverse_widths.clear();
+        for (index, &knot) in knots.iter().enumerate() {
+            self.volumes.push(Row::splat(knot));
+            if index > 0 {
+                self.inverse_widths.push(Row::splat((knot - knots[index - 1]).recip()));
+            }
+        }
+    }
+
+    /// Covers all that a step's choice can reach from volumes between `low` and `high`.
+    #[inline(always)]
+    pub fn cover(&mut self, slice: &GridSlice, low: &Row, high: &Row) {
+        let knots = &slice.knots[..];
+        if knots.len() <= FEW_KNOTS {
+            return self.cover_all(knots);
+        }
+        let last = knots.len() - 1;
+        let density = last as f64 / (slice.high - slice.low);
+        let mut firsts = [0; LANES];
+        let mut slots = 1;
+        for l in 0..LANES {
+            // Knots are about evenly spread, so a guess is near.
+            let mut first = (((low[l] - slice.low) * density) as usize).min(last);
+            while first > 0 && knots[first] > low[l] + ON_KNOT {
+                first -= 1;
+            }
+            while first < last && knots[first + 1] <= low[l] + ON_KNOT {
+                first += 1;
+            }
+            while first + slots <= last && knots[first + slots - 1] < high[l] + slice.width - ON_KNOT {
+                slots += 1;
+            }
+            firsts[l] = first;
+        }
+        self.firsts = Some(firsts);
+        self.last = last;
+        self.volumes.clear();
+        self.inverse_widths.clear();
+        for slot in 0..slots {
+            self.volumes.push(lanes!(|l| knots[(firsts[l] + slot).min(last)]));
+            if slot > 0 {
+                let width = self.volumes[slot] - self.volumes[slot - 1];
+                self.inverse_widths.push(lanes!(|l| if width[l] > 0.0 { width[l].recip() } else { 0.0 }));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn slots(&self) -> usize {
+        self.volumes.len()
+    }
+
+    #[inline(always)]
+    pub fn cells(&self) -> usize {
+        self.inverse_widths.len()
+    }
+
+    /// Whether each path has a run of its own, with a continuation value of its own at each slot.
+    #[inline(always)]
+    pub fn differ_by_path(&self, slice: &GridSlice) -> bool {
+        self.firsts.is_some() && !slice.resets
+    }
+
+    #[inline(always)]
+    fn knot(&self, slot: usize, lane: usize) -> usize {
+        self.firsts.as_ref().map_or(slot, |firsts| (firsts[lane] + slot).min(self.last))
+    }
+
+    /// Writes a row for each slot, out of one for each of the slice's continuation values.
+    #[inline(always)]
+    pub fn gather(&self, slice: &GridSlice, values: &[Row], gathered: &mut [Row]) {
+        for (slot, gathered) in gathered.iter_mut().enumerate() {
+            *gathered = match self.differ_by_path(slice) {
+                true => lanes!(|l| slice.value_of(self.knot(slot, l)).map_or(0.0, |value| values[value][l])),
+                false => slice.value_of(slot).map_or(Row::ZERO, |value| values[value]),
+            };
+        }
+    }
+
+    /// Evaluates a regression at each slot. `sets` holds the weights of each of the slice's continuation values, and `basis`
+    /// one or more runs of what they multiply. `sums` takes a row for each run, for each slot in turn.
+    #[inline(always)]
+    pub fn evaluate<S: Simd>(&self, simd: S, slice: &GridSlice, sets: &[Vec<f64>], basis: &[Row], sums: &mut [Row]) {
+        if self.differ_by_path(slice) {
+            return self.evaluate_by_path(simd, slice, sets, basis, sums);
+        }
+        let runs = basis.len() / sets[0].len();
+        for (run, basis) in basis.chunks(sets[0].len()).enumerate() {
+            combine_each(simd, sets, basis, &mut sums[run..], runs);
+        }
+        for row in sets.len() * runs..sums.len() {
+            sums[row] = if slice.resets { sums[row % runs] } else { Row::ZERO };
+        }
+    }
+
+    #[inline(always)]
+    fn evaluate_by_path<S: Simd>(
+        &self,
+        simd: S,
+        slice: &GridSlice,
+        sets: &[Vec<f64>],
+        basis: &[Row],
+        sums: &mut [Row],
+    ) {
+        /// So many fours of weights stay in the first-level cache while all runs read them.
+        const CHUNK: usize = 6;
+        let size = sets[0].len();
+        let in_fours = size / 4 * 4;
+        let nothing = vec![0.0; size];
+        let mut own = [&nothing[..]; LANES];
+        let mut weights = [[Row::ZERO; 4]; CHUNK];
+        sums.fill(Row::ZERO);
+        for (slot, sums) in sums.chunks_mut(basis.len() / size).enumerate() {
+            for (lane, own) in own.iter_mut().enumerate() {
+                *own = slice.value_of(self.knot(slot, lane)).map_or(&nothing, |value| &sets[value]);
+            }
+            for first in (0..in_fours).step_by(4 * CHUNK) {
+                let weights = &mut weights[..CHUNK.min((in_fours - first) / 4)];
+                transpose(&own, first, weights);
+                for (run, sum) in sums.iter_mut().enumerate() {
+                    *sum += inner(simd, weights.as_flattened(), &basis[run * size + first..]);
+                }
+            }
+            for term in in_fours..size {
+                let weights = lanes!(|l| own[l][term]);
+                for (run, sum) in sums.iter_mut().enumerate() {
+                    sum.add_product(simd, &weights, &basis[run * size + term]);
+                }
+            }
+        }
+    }
+
+    /// The function with these values at the slots, at each path's volume.
+    #[inline(always)]
+    pub fn interpolate<S: Simd>(&self, simd: S, values: &[Row], volumes: &Row) -> Row {
+        let mut sum = values[0];
+        for (cell, inverse) in self.inverse_widths.iter().enumerate() {
+            let part = lanes!(|l| smaller(larger((volumes[l] - self.volumes[cell][l]) * inverse[l], 0.0), 1.0));
+            sum.add_product(simd, &part, &(values[cell + 1] - values[cell]));
+        }
+        sum
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::limits::Limit;
+
+    #[test]
+    fn each_paths_run_reads_what_all_knots_do() {
+        let simd = pulp::Scalar::new();
+        let all = [0.0, 0.1, 0.2, 1.5, 1.6, 3.0, 4.0, 6.0];
+        let limit = Limit { width: 1.0, high: 6.0, ..Limit::default() };
+        let slice = GridSlice { limit, knots: all.into(), thinned: false, value_count: all.len() - 1 };
+        let sets: Vec<Vec<f64>> = all[..slice.value_count].iter().map(|&v| vec![36.0, v, 0.0, 0.0, v * v]).collect();
+        let basis = [1.0, 0.0, 7.0, 7.0, -1.0].map(Row::splat);
+        let volumes = Row::from_fn(|l| l as f64 * 5.0 / 31.0);
+        let mut knots = LocalKnots::default();
+        knots.cover(&slice, &volumes, &volumes);
+        assert!(knots.slots() < all.len());
+
+        let mut values = vec![Row::ZERO; knots.slots()];
+        knots.evaluate(simd, &slice, &sets, &basis, &mut values);
+        let exact = all.map(|v| Row::splat(36.0 - v * v));
+        for taken in [0.0, 0.4, 1.0] {
+            let found = knots.interpolate(simd, &values, &(volumes + taken));
+            for l in 0..LANES {
+                let expected = KnotCursor::new(&all).interpolate(&exact, volumes[l] + taken)[0];
+                assert!((found[l] - expected).abs() < 1e-12);
+            }
+        }
+    }
+}
