@@ -4,13 +4,15 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from cases import BLACK_SCHOLES, CLEWLOW_STRICKLAND, ROUGH_BERGOMI, daily, label
 from report import machine, table
+from swing_cases import FLAT, YEARS, days, rights
 from tqdm import tqdm
 
 import mavopt
-from mavopt import Payoff, UniformContract
+from mavopt import Payoff, SwingContract, Total, UniformContract
 
 Trade = tuple[str, mavopt.Model, UniformContract]
 
@@ -18,6 +20,8 @@ HESTON = mavopt.Heston(
     spot=100, rate=0.04, variance=0.04, mean_reversion=1.5, long_run_variance=0.04, vol_of_vol=0.6, correlation=-0.7
 )
 PUT = Payoff(spot_weight=-1, average_weight=1)
+# The paper's GPR-GHQ prices under Clewlow-Strickland with N = 50, by window.
+PAPER_PRICES = {10: 7.273, 20: 7.377, 30: 6.437}
 HEADS = ["Trade", "Price", "Finer interval", "Error of the price", "Gap at the defaults"]
 
 PAGE = """\
@@ -35,19 +39,39 @@ At its defaults, GPR-GHQ aims to keep each figure within these shares of the tru
 
 With `max_time_step` set, the aims are at most 0.5%, 1% and 3%, for the model on those steps.
 
-Near zero, on a spot of 100 and for each unit of volume, the aim is 0.0002 in price, 0.0001 in delta, 0.00002 in gamma
+Near zero, on a spot of 100 and for each unit of the largest net volume, the aim is 0.0002 in price, 0.0001 in delta, 0.00002 in gamma
 and 0.01 in the others. Heston and rough Bergomi get ten times those. Theta may also be off by 0.2% of the price over
 the trade's life.
 
-The range for that is: any spot, rates of either sign, mean reversion up to 50, volatility times root maturity up to 1,
-windows up to 60, floating and fixed strikes, lags, and Heston with or without Feller's condition. The work is capped,
-so a hard figure can miss its aim, and then its [error](bounds.md) says so. That happens most to gamma and theta of a
-fixed strike with a long lag, to theta of a swing or of a window under Heston and rough Bergomi, and to prices far out
-of the money under several factors.
+`mavopt_pricer_set_accuracy` sets another aim for the price, and all the others scale with it.
 
-`make test-sweeps` draws over 200 random trades from the range, and sets each figure against an independent or far
-finer value. It fails unless 99% lie within three errors, and the median error is under the aim. The tables here show
-single trades.
+| The range for those aims | |
+|---|---|
+| Markets | any spot, rates of either sign, mean reversion up to 500, a log price's deviation up to 1.5, and Heston with or without Feller's condition |
+| Swings | 20 to 1,000 deliveries, one right to nearly all, buying and selling |
+| Windows | up to 60 fixings, floating and fixed strikes, lags |
+
+The work is capped, so a hard figure can miss its aim. Its [error](bounds.md) then says so, and for the price so does
+`MAVOPT_FIGURE_AIM_MET`. That happens most to gamma and theta of a fixed strike with a long lag, to theta of a swing or of a
+window under Heston and rough Bergomi, and to prices far out of the money under several factors.
+
+`make test-sweeps` draws random trades from the range. Each sweep fails unless 99% of its figures lie within three errors,
+and their median error is under the aim. All but the last also fail if any price is 0.2% off, or more than its aim near zero.
+
+| Sweep | Set against |
+|---|---|
+| 200 swings on one factor, and 24 on two | a grid that shares no code with the library |
+| 24 windows of 21 to 60 fixings, in their last days | nested quadrature |
+| 16 such windows over their whole life, on one factor or two, with deviations up to 1 | bounds that a separate regression confirms |
+| Over 200 options with their Greeks, with windows up to 20 and mean reversion up to 50 | formulas, brute force, or this engine with far more work |
+
+## Beside other methods
+
+The grid is a fine one in price and volume, outside this library. The spiky swings have a mean reversion of 300 to 840, and the
+very volatile one a log price's deviation of 1.2. [The paper's tables](tables.md) have all of its figures.
+
+{outside}
+## Against finer bounds
 
 - **Price:** the default, with its own error.
 - **Finer interval:** the lower and upper bound with {points:,} design points and {paths:,} paths, and a standard error.
@@ -58,10 +82,10 @@ Unless a row says otherwise, the trade is the floating-strike call with N fixing
 The spot is 100 and the rate 5%. BS is Black-Scholes with a volatility of 0.3. CS is Clewlow-Strickland with a mean
 reversion of 5 and a volatility of 0.5.
 
-## The paper's cases
+### The paper's cases
 
 {paper}
-## Stochastic volatility
+### Stochastic volatility
 
 Rough Bergomi has a forward variance of 0.09, H = 0.07, a vol of vol of 1.9 and a correlation of -0.9. Heston has both
 variances at 0.04, a mean reversion of 1.5, a vol of vol of 0.6, a correlation of -0.7 and a rate of 4%.
@@ -72,7 +96,7 @@ variance still for a day. Shorter steps (`mavopt_model_set_max_time_step`) show 
 middle of the bounds, with its change from the first row.
 
 {euler}
-## The edge of the range, and beyond
+### The edge of the range, and beyond
 
 {beyond}
 Past a standard deviation of 3 in the log price, the library refuses.
@@ -107,6 +131,62 @@ def outer_cases() -> Iterator[Trade]:
     for contract in (daily(50, 10), daily(250, 30)):
         fixed = replace(contract, payoff=Payoff(spot_weight=0, average_weight=-1, cash=100))
         yield f"BS, put on the average struck at 100, {label(fixed)}", BLACK_SCHOLES, fixed
+
+
+class Outside(NamedTuple):
+    """A trade, and its value by another method."""
+
+    name: str
+    model: mavopt.Model
+    contract: mavopt.Contract
+    value: float
+    source: str
+
+
+def one_factor(spot: float, rate: float, mean_reversion: float, volatility: float) -> mavopt.Model:
+    return mavopt.ClewlowStrickland(spot=spot, rate=rate, mean_reversion=mean_reversion, volatility=volatility)
+
+
+def swing(deliveries: int, strike: float, daily: tuple[float, float], total: tuple[float, float]) -> SwingContract:
+    limits = Total(least=total[0], most=total[1])
+    return SwingContract(
+        delivery_times=days(1, deliveries), strikes=strike, least=daily[0], most=daily[1], totals=[limits]
+    )
+
+
+def outside_cases() -> Iterator[Outside]:
+    for window, value in PAPER_PRICES.items():
+        contract = daily(50, window)
+        yield Outside(
+            f"The paper's call, CS, {label(contract)}",
+            CLEWLOW_STRICKLAND,
+            contract,
+            value,
+            "the paper, P = 4000, Q = 16",
+        )
+    for name, (least, most, value) in YEARS.items():
+        yield Outside(name, FLAT, rights(365, least, most), value, "the limit of QuantLib's finite differences")
+    month = ("A month, 140 to 200 units", one_factor(20, 0, 4, 0.7), swing(31, 20, (0, 6), (140, 200)))
+    yield Outside(*month, 65.26, "Lemaire, Pagès and Yeo")
+    yield Outside(*month, 65.3235, "the grid")
+    for name, model, terms, value in (
+        ("Spiky, ten calls", one_factor(60, 0, 439.45, 12.4311), swing(365, 60, (0, 1), (0, 10)), 807.5738),
+        ("Spiky, five calls", one_factor(1, 0, 840.444, 20.6026), swing(200, 0, (0, 1), (0, 5)), 13.61568),
+        ("Spiky, four puts", one_factor(30, 0.04, 300, 10), swing(365, 15, (-1, 0), (-4, 0)), 18.74972),
+        ("Very volatile, 30 calls", one_factor(30, 0.04, 50, 12), swing(365, 80, (0, 1), (0, 30)), 1985.663),
+    ):
+        yield Outside(name, model, terms, value, "the grid")
+
+
+def beside_outside(pricer: mavopt.GprGhq, cases: list[Outside]) -> str:
+    def cells(case: Outside) -> list[str]:
+        result = pricer.price(case.model, case.contract)
+        price = f"{result.price:.4f} ± {result.error_of('price'):.4f}"
+        gap = (result.upper_bound - result.lower_bound) / result.price
+        return [case.name, price, f"{gap:.3%}", str(case.value), case.source, f"{result.price / case.value - 1:+.3%}"]
+
+    heads = ["Trade", "Default price", "Gap between its bounds", "Outside value", "From", "Difference"]
+    return table(heads, map(cells, tqdm(cases, unit="trade")))
 
 
 def middle(result: mavopt.Result) -> float:
@@ -159,6 +239,7 @@ def main() -> None:
         machine=machine(),
         points=points,
         paths=paths,
+        outside=beside_outside(default, list(outside_cases())[: 1 if options.quick else None]),
         paper=section(paper_cases()),
         stochastic=section(stochastic_cases()),
         euler=euler_bias(default, 10, (1, 2)) if options.quick else euler_bias(default, 50, (1, 2, 4, 8)),

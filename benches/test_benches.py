@@ -181,6 +181,8 @@ def test_the_accuracy_page_sets_each_price_against_its_interval(tmp_path):
     rows = [line.split(" | ") for line in (tmp_path / "accuracy.md").read_text("utf-8").splitlines()]
     paper = [row for row in rows if re.match(r"\| (CS|BS), N", row[0])]
     assert len(paper) == 19
+    (outside,) = [row for row in rows if row[0].startswith("| The paper's call")]
+    assert float(outside[1].split()[0]) == approx(float(outside[3]), rel=0.005)
     for _, price, interval, error, _ in paper:
         assert float(price.split()[0]) == approx(float(interval.split()[0]), abs=2e-4)
         assert abs(float(error.strip("%"))) < 0.01

@@ -40,7 +40,7 @@
 #define MAVOPT_FIGURE_STANDARD_ERROR 1
 
 /**
- * The value of the exercise rule on fresh paths. Up to its error, the true price is no lower.
+ * The value of the exercise policy on fresh paths. Up to its error, the true price is no lower.
  */
 #define MAVOPT_FIGURE_LOWER_BOUND 2
 
@@ -109,7 +109,7 @@
 #define MAVOPT_FIGURE_THETA 12
 
 /**
- * Longstaff-Schwartz: the paper's figure, from the paths that the rule was fitted to. It is biased upward.
+ * Longstaff-Schwartz: the paper's figure, from the paths that the policy was fitted to. It is biased upward.
  */
 #define MAVOPT_FIGURE_IN_SAMPLE_PRICE 13
 
@@ -159,7 +159,7 @@
 #define MAVOPT_FIGURE_AIM_MET 21
 
 /**
- * The mean volume of each of a swing's deliveries, under the rule that the engine found. It comes with Greeks, from
+ * The mean volume of each of a swing's deliveries, under the policy that the engine found. It comes with Greeks, from
  * 16384 paths.
  */
 #define MAVOPT_SERIES_EXPECTED_VOLUME 0
@@ -721,18 +721,18 @@ mavopt_status mavopt_pricer_set_accuracy(struct mavopt_pricer *pricer,
                                          double share);
 
 /**
- * GPR-GHQ: sets the design points, the paper's P, from 8 to 65536. By default they follow from the problem.
+ * GPR-GHQ: sets the design points, the paper's P, from 8 to 65536. By default they rise as the aim needs.
  */
 mavopt_status mavopt_pricer_set_design_points(struct mavopt_pricer *pricer, uint32_t points);
 
 /**
- * GPR-GHQ: sets the quadrature nodes, the paper's Q, from 2 to 64. By default they follow from the length of
- * each step. A two-factor model takes half as many along its second shock, and at most 8.
+ * GPR-GHQ: sets the quadrature nodes, the paper's Q, from 2 to 64. By default they rise as the aim needs.
+ * A two-factor model takes half as many along its second shock, and at most 8.
  */
 mavopt_status mavopt_pricer_set_quadrature_nodes(struct mavopt_pricer *pricer, uint32_t nodes);
 
 /**
- * Longstaff-Schwartz: sets the paths, from 2 to 1e9. This many fit the rule, and as many fresh ones price it.
+ * Longstaff-Schwartz: sets the paths, from 2 to 1e9. This many fit the policy, and as many fresh ones price it.
  * The default is 100000.
  */
 mavopt_status mavopt_pricer_set_paths(struct mavopt_pricer *pricer, uint64_t paths);

@@ -84,22 +84,22 @@ pub unsafe extern "C" fn mavopt_pricer_set_accuracy(pricer: *mut mavopt_pricer, 
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_accuracy(share)) }
 }
 
-/// GPR-GHQ: sets the design points, the paper's P, from 8 to 65536. By default they follow from the problem.
+/// GPR-GHQ: sets the design points, the paper's P, from 8 to 65536. By default they rise as the aim needs.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mavopt_pricer_set_design_points(pricer: *mut mavopt_pricer, points: u32) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_design_points(points)) }
 }
 
-/// GPR-GHQ: sets the quadrature nodes, the paper's Q, from 2 to 64. By default they follow from the length of
-/// each step. A two-factor model takes half as many along its second shock, and at most 8.
+/// GPR-GHQ: sets the quadrature nodes, the paper's Q, from 2 to 64. By default they rise as the aim needs.
+/// A two-factor model takes half as many along its second shock, and at most 8.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mavopt_pricer_set_quadrature_nodes(pricer: *mut mavopt_pricer, nodes: u32) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_quadrature_nodes(nodes)) }
 }
 
-/// Longstaff-Schwartz: sets the paths, from 2 to 1e9. This many fit the rule, and as many fresh ones price it.
+/// Longstaff-Schwartz: sets the paths, from 2 to 1e9. This many fit the policy, and as many fresh ones price it.
 /// The default is 100000.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mavopt_pricer_set_paths(pricer: *mut mavopt_pricer, paths: u64) -> mavopt_status {

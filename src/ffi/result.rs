@@ -13,7 +13,7 @@ pub struct mavopt_result(pub(super) Result<Valuation>);
 pub const MAVOPT_FIGURE_PRICE: i32 = 0;
 /// The standard error of the price, where it is sampled: by Longstaff-Schwartz, or with a tolerance.
 pub const MAVOPT_FIGURE_STANDARD_ERROR: i32 = 1;
-/// The value of the exercise rule on fresh paths. Up to its error, the true price is no lower.
+/// The value of the exercise policy on fresh paths. Up to its error, the true price is no lower.
 pub const MAVOPT_FIGURE_LOWER_BOUND: i32 = 2;
 /// The standard error of the lower bound.
 pub const MAVOPT_FIGURE_LOWER_BOUND_ERROR: i32 = 3;
@@ -49,7 +49,7 @@ pub const MAVOPT_FIGURE_RHO: i32 = 11;
 /// The spot and today's variance stay. Forward rates and volatility curves stay with their dates. So do forwards
 /// under Clewlow-Strickland and the commodity model; under the other models their growth rates do.
 pub const MAVOPT_FIGURE_THETA: i32 = 12;
-/// Longstaff-Schwartz: the paper's figure, from the paths that the rule was fitted to. It is biased upward.
+/// Longstaff-Schwartz: the paper's figure, from the paths that the policy was fitted to. It is biased upward.
 pub const MAVOPT_FIGURE_IN_SAMPLE_PRICE: i32 = 13;
 /// Half the width of the 99% interval, which runs from the lower bound less 2.576 of its errors to the upper bound
 /// plus 2.576 of its own.

@@ -5,7 +5,7 @@ use super::status::mavopt_status;
 use crate::error::fail;
 use crate::{Result, Series};
 
-/// The mean volume of each of a swing's deliveries, under the rule that the engine found. It comes with Greeks, from
+/// The mean volume of each of a swing's deliveries, under the policy that the engine found. It comes with Greeks, from
 /// 16384 paths.
 pub const MAVOPT_SERIES_EXPECTED_VOLUME: i32 = 0;
 /// mavopt_result_asset_delta for each asset.
