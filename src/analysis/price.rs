@@ -32,6 +32,9 @@ const QUADRATURE_TARGET: f64 = 0.15;
 /// The steps' bias is the dearest to reduce, and its estimate is cautious. So it need only be within the aim.
 const TIME_STEP_TARGET: f64 = 0.9;
 
+/// The share of the aim that is left for the other errors, where the steps' bias takes an equal part of its square.
+const BESIDE_BIAS: f64 = std::f64::consts::FRAC_1_SQRT_2;
+
 /// The refinements that one price may have in all, at the model's own aim.
 const MAX_REFINEMENTS: u32 = 4;
 
@@ -79,7 +82,7 @@ struct Price<'a> {
 
 impl<'a> Price<'a> {
     fn new(task: &'a Task, aims: &'a Aims, trade: &Trade, steps: Steps) -> Self {
-        let target = aims.price.scaled(trade.bias_left().map_or(1.0, noise_magnification).recip());
+        let target = aims.price.scaled(trade.bias_left().map_or(1.0, |left| BESIDE_BIAS / noise_magnification(left)));
         let errors = ErrorParts::default();
         Self { task, aims, steps, target, coarse: None, last: None, value: 0.0, step_correction: 0.0, errors }
     }

@@ -8,6 +8,9 @@ use crate::model::{Resolution, Stepping};
 /// A base grid adds no steps to the dates beyond about this many in all.
 const MAX_BASE_STEPS: f64 = 1000.0;
 
+/// A gap below this share of its date is left whole, as its parts could round to nothing.
+const SHORTEST_CUT_GAP: f64 = 1e-12;
+
 impl Stepping {
     /// Today, then the time of each step. They follow from the terms alone, so a moved market has the same steps.
     pub fn times(self, terms: &ResolvedTerms) -> Result<Vec<f64>> {
@@ -18,7 +21,10 @@ impl Stepping {
             Self::Exact(resolution) => resolution.cuts(terms, 0),
             Self::Continuous { resolution, halvings } => resolution.cuts(terms, halvings),
         };
-        let cuts = |(start, end): &(f64, f64)| ((end - start) / longest - 1e-9).ceil().max(least) * factor;
+        let cuts = |(start, end): &(f64, f64)| match end - start {
+            gap if gap < SHORTEST_CUT_GAP * end => 1.0,
+            gap => (gap / longest - 1e-9).ceil().max(least) * factor,
+        };
         let steps: f64 = gaps.iter().map(cuts).sum();
         if matches!(self, Self::Longest(_)) && steps > MAX_FIXINGS as f64 {
             let longest = Short(longest);

@@ -104,7 +104,7 @@ impl Policy for Polynomials {
             let regression = &self.0[self.0.partition_point(|regression| regression.step < step)];
             vectorised!(|simd| {
                 regression.locate(simd, block, spot_over_forward, &mut scratch);
-                if knots.differ_by_path(slice) {
+                if knots.differ_by_path(slice) && !regression.weights.is_empty() {
                     let basis = regression.basis(spot_over_forward, margin, &mut scratch);
                     knots.evaluate(simd, slice, &regression.weights, basis, values);
                 } else {
