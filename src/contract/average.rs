@@ -1,6 +1,6 @@
 //! An index: the plain mean of some fixings.
 
-use super::{AMOUNTS, is_same_time};
+use super::checks::{AMOUNTS, is_same_time};
 use crate::error::{Result, Short, check, check_count, check_each, check_times, fail};
 use crate::limits::{MAX_ASSETS, MAX_FIXINGS};
 
@@ -32,7 +32,8 @@ impl Average {
     /// Sets the prices that have been fixed already. They may be negative.
     pub fn set_past_fixings(&mut self, prices: &[f64]) -> Result<()> {
         check_each("past fixing prices", prices, AMOUNTS)?;
-        (self.past_count, self.past_sum) = (prices.len(), prices.iter().sum());
+        self.past_count = prices.len();
+        self.past_sum = prices.iter().sum();
         Ok(())
     }
 
