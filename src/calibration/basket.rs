@@ -14,11 +14,11 @@ const TOLERANCES: [f64; 2] = [1e-9, 1e-4];
 /// Past this many standard deviations, the distance alone gives the volatility.
 const FAR: f64 = 2000.0;
 
-/// The sum is `Σ exp(levels[j] + exposures[j]·z)` for standard normal z, and the strike is 1.
+/// The sum is `Σ exp(intercepts[j] + loadings[j]·z)` for standard normal z, and the strike is 1.
 pub struct Basket {
-    levels: DVector<f64>,
+    intercepts: DVector<f64>,
     /// A row for each price.
-    exposures: DMatrix<f64>,
+    loadings: DMatrix<f64>,
     /// The logarithm of the strike over the mean of the sum.
     moneyness: f64,
 }
@@ -39,18 +39,18 @@ struct Expansion {
 
 impl Basket {
     /// Each price has its share of the sum's mean.
-    pub fn new(shares: &DVector<f64>, exposures: DMatrix<f64>, moneyness: f64) -> Self {
-        let level = |j, _, share| libm::log(share) - moneyness - 0.5 * exposures.row(j).norm_squared();
-        Self { levels: shares.map_with_location(level), exposures, moneyness }
+    pub fn new(shares: &DVector<f64>, loadings: DMatrix<f64>, moneyness: f64) -> Self {
+        let intercept = |j, _, share| libm::log(share) - moneyness - 0.5 * loadings.row(j).norm_squared();
+        Self { intercepts: shares.map_with_location(intercept), loadings, moneyness }
     }
 
     fn expand(&self, point: &DVector<f64>) -> Expansion {
-        let logs = &self.levels + &self.exposures * point;
+        let logs = &self.intercepts + &self.loadings * point;
         let peak = logs.max();
         let terms = logs.map(|log| libm::exp(log - peak));
         let sum = terms.sum();
-        let gradient = self.exposures.tr_mul(&terms) / sum;
-        let spread = self.exposures.map_with_location(|j, i, entry| (entry - gradient[i]) * (terms[j] / sum).sqrt());
+        let gradient = self.loadings.tr_mul(&terms) / sum;
+        let spread = self.loadings.map_with_location(|j, i, entry| (entry - gradient[i]) * (terms[j] / sum).sqrt());
         Expansion { value: peak + libm::log(sum), gradient, curvature: spread.tr_mul(&spread) }
     }
 
@@ -68,7 +68,7 @@ impl Basket {
                 return None;
             }
             // The expansion holds only while the prices keep roughly their shares.
-            let moves = &self.exposures * &step;
+            let moves = &self.loadings * &step;
             point.axpy(-(2.0 / (moves.max() - moves.min())).min(1.0), &step, 1.0);
             if step.norm() < 1e-6 * (1.0 + point.norm()) {
                 return Some(point);
@@ -79,10 +79,10 @@ impl Basket {
 
     /// A high strike may also be reached by the most volatile price alone.
     fn centre(&self) -> Option<DVector<f64>> {
-        let together = self.likeliest(DVector::zeros(self.exposures.ncols()));
-        let distance = |j: usize| -self.levels[j] / self.exposures.row(j).norm();
-        let wildest = (0..self.levels.len()).min_by(|&i, &j| distance(i).total_cmp(&distance(j)))?;
-        let alone = (self.moneyness > 0.0).then(|| self.exposures.row(wildest).transpose().normalize());
+        let together = self.likeliest(DVector::zeros(self.loadings.ncols()));
+        let distance = |j: usize| -self.intercepts[j] / self.loadings.row(j).norm();
+        let wildest = (0..self.intercepts.len()).min_by(|&i, &j| distance(i).total_cmp(&distance(j)))?;
+        let alone = (self.moneyness > 0.0).then(|| self.loadings.row(wildest).transpose().normalize());
         let alone = alone.and_then(|direction| self.likeliest(direction * distance(wildest)));
         match (together, alone) {
             (Some(together), Some(alone)) if alone.norm() < 0.999 * together.norm() => Some(alone),
@@ -92,7 +92,7 @@ impl Basket {
 
     /// `guess` is above 0.
     pub fn implied(&self, grid: &SparseGrid, guess: f64) -> Implied {
-        let (count, is_call) = (self.exposures.ncols(), self.moneyness >= 0.0);
+        let (count, is_call) = (self.loadings.ncols(), self.moneyness >= 0.0);
         let centre = self.centre().unwrap_or_else(|| DVector::zeros(count));
         if centre.norm() > FAR {
             // The deviation that puts the strike of one lognormal price as far away.
@@ -100,7 +100,7 @@ impl Basket {
             return Implied { deviation: Some(2.0 * self.moneyness.abs() / sum), points: 1 };
         }
         let Expansion { gradient, curvature, .. } = self.expand(&centre);
-        let steepest = || self.exposures.row(self.exposures.map(|entry| entry * entry).column_sum().imax()).transpose();
+        let steepest = || self.loadings.row(self.loadings.map(|entry| entry * entry).column_sum().imax()).transpose();
         let lead = if gradient.norm() > 1e-6 * guess { gradient.normalize() } else { steepest().normalize() };
         let root = lead.dot(&centre);
         let distance = if is_call == (root > 0.0) { root.abs() } else { 0.0 };
@@ -109,29 +109,29 @@ impl Basket {
         let along = &lead * lead.transpose();
         let across = DMatrix::identity(count, count) - &along;
         let parts = (&across * curvature * &across - along).symmetric_eigen();
-        let pull = distance.copysign(root) / gradient.norm().max(1e-300);
+        let multiplier = distance.copysign(root) / gradient.norm().max(1e-300);
         let axes: Vec<(DVector<f64>, f64)> = (0..count)
             .filter(|&axis| parts.eigenvalues[axis] > -0.5)
             .map(|axis| {
-                let width = (1.0 - pull * parts.eigenvalues[axis]).max(0.5).sqrt().recip();
-                (&self.exposures * parts.eigenvectors.column(axis) * width, width)
+                let width = (1.0 - multiplier * parts.eigenvalues[axis]).max(0.5).sqrt().recip();
+                (&self.loadings * parts.eigenvectors.column(axis) * width, width)
             })
             .filter(|(moves, _)| moves.amax() > 1e-7 * guess)
             .collect();
         let rough: Vec<bool> = axes.iter().map(|(moves, _)| moves.amax() * distance > 2.0).collect();
 
-        let (slopes, mut levels) = (&self.exposures * lead, self.levels.clone());
+        let (slopes, mut intercepts) = (&self.loadings * lead, self.intercepts.clone());
         let log_scale = 0.5 * distance * distance;
         // The value's elasticity in the volatility is about this.
         let leverage = 1.0 + distance * distance;
         let integral = grid.integrate(&rough, TOLERANCES[0] * leverage, |point| {
-            levels.copy_from(&self.levels);
+            intercepts.copy_from(&self.intercepts);
             let mut log_scale = log_scale;
             for ((moves, width), &z) in axes.iter().zip(point) {
-                levels.axpy(z, moves, 1.0);
+                intercepts.axpy(z, moves, 1.0);
                 log_scale += libm::log(*width) + 0.5 * z * z * (1.0 - width * width);
             }
-            Line { levels: levels.as_slice(), slopes: slopes.as_slice() }.value(is_call, root, log_scale)
+            Line { intercepts: intercepts.as_slice(), slopes: slopes.as_slice() }.value(is_call, root, log_scale)
         });
 
         let is_sound = integral.mean.is_normal() && integral.error < TOLERANCES[1] * leverage.min(1e3) * integral.mean;

@@ -32,8 +32,8 @@ struct Descent<'a> {
 
 impl Descent<'_> {
     fn residuals_at(&self, point: &DVector<f64>) -> Option<DVector<f64>> {
-        let pulls = Some((point - self.start) * self.anchor).filter(|pulls| pulls.norm().is_finite())?;
-        Some(DVector::from_vec((self.residuals)(point)?.iter().chain(&pulls).copied().collect()))
+        let anchoring = Some((point - self.start) * self.anchor).filter(|anchoring| anchoring.norm().is_finite())?;
+        Some(DVector::from_vec((self.residuals)(point)?.iter().chain(&anchoring).copied().collect()))
     }
 }
 

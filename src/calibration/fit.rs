@@ -1,6 +1,6 @@
 //! What a calibration found.
 
-use super::Parameter;
+use super::parameter::Parameter;
 use crate::model::Model;
 
 /// What fixed a parameter's value.

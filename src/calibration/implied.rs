@@ -65,12 +65,12 @@ impl<'a> Strip<'a> {
             fail!(InvalidArgument, "{name} is {strike}; with a shift of {shift} it must be above {floor}");
         }
         let count = terms.deliveries();
-        let logs = DVector::from_fn(count, |j, _| model.log_growth(asset, terms.deliveries[j], &still));
+        let logs = DVector::from_fn(count, |j, _| model.log_forward_over_spot(asset, terms.deliveries[j], &still));
         let peak = logs.max();
-        let growths = logs.map(|log| libm::exp(log - peak).max(1e-300));
-        let forward = model.spot(asset, &still) * growths.mean();
+        let over_peak = logs.map(|log| libm::exp(log - peak).max(1e-300));
+        let forward = model.spot(asset, &still) * over_peak.mean();
         let moneyness = libm::log((terms.strike + shift) / forward) - peak;
-        Ok(Self { terms, asset, shares: &growths / growths.sum(), moneyness })
+        Ok(Self { terms, asset, shares: &over_peak / over_peak.sum(), moneyness })
     }
 
     /// The covariance of the asset's factors at expiry, and their weights in each log forward.
@@ -94,8 +94,8 @@ impl<'a> Strip<'a> {
         if covariance.is_empty() {
             return (Ok(0.0), 1);
         }
-        let exposures = reaches * root(&covariance);
-        let deviations = DVector::from_fn(exposures.nrows(), |j, _| exposures.row(j).norm());
+        let loadings = reaches * root(&covariance);
+        let deviations = DVector::from_fn(loadings.nrows(), |j, _| loadings.row(j).norm());
         let widest = deviations.max();
         if widest < 1e-100 {
             return (Ok(0.0), 1);
@@ -104,7 +104,7 @@ impl<'a> Strip<'a> {
             return (Err("the standard deviation of a log forward at expiry is above 5"), 1);
         }
         let scale = (MIN_DEVIATION / widest).max(1.0);
-        let basket = Basket::new(&self.shares, exposures * scale, self.moneyness);
+        let basket = Basket::new(&self.shares, loadings * scale, self.moneyness);
         let Implied { deviation, points } = basket.implied(grid, widest * scale);
         let volatility = deviation.map(|deviation| deviation / scale / self.terms.expiry.sqrt());
         (volatility.ok_or("the mean forward can barely reach the strike, or its parts move too differently"), points)

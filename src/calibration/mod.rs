@@ -24,20 +24,13 @@ use crate::runtime::memory::probe;
 use coordinates::Coordinates;
 use implied::{Strip, Terms};
 use search::Search;
-use surface::Surface;
+use surface::{Quote, Surface};
 
 const MAX_QUOTES: u64 = 2000;
 /// Over all quotes.
 const MAX_DELIVERIES: u64 = 100_000;
 /// The share of its size that a pinned parameter's uncertainty is within.
 const PINNED: f64 = 0.25;
-
-#[derive(Clone, Debug)]
-struct Quote {
-    terms: Terms,
-    volatility: f64,
-    uncertainty: f64,
-}
 
 /// Quoted implied volatilities of one asset, and the parameters to hold while the others are fitted to them.
 ///

@@ -15,7 +15,7 @@ const RESTARTS: usize = 12;
 const ROUNDS: usize = 40;
 /// Of the forward differences of the correction, in the coordinates.
 const STEP: f64 = 1e-4;
-/// A move of 1 in a coordinate costs at least as much as a miss of this much volatility in the least certain quote.
+/// A move of 1 in a coordinate costs at least as much as an error of this much volatility in the least certain quote.
 /// That keeps what the quotes cannot see near its start, and is too weak to move the rest.
 const ANCHOR: f64 = 1e-7;
 /// A search is at rest when it stands to gain less than this share of its residuals.
@@ -124,11 +124,11 @@ impl<'a> Search<'a> {
     /// keep their roles.
     fn scattered(&self, restart: usize) -> Vec<f64> {
         let Coordinates { start, free, .. } = self.coordinates;
-        let level = self.surface.quotes.iter().map(|quote| quote.volatility).fold(0.0, f64::max);
+        let highest = self.surface.quotes.iter().map(|quote| quote.volatility).fold(0.0, f64::max);
         let value = |(index, parameter): (usize, &Parameter)| {
             let share = f64::from(sobol_burley::sample(restart as u32, index as u32, 0));
             match parameter {
-                Parameter::Volatility(_) => level * (0.2 + share),
+                Parameter::Volatility(_) => highest * (0.2 + share),
                 Parameter::VolatilityScale(_) => 0.5 + share,
                 Parameter::MeanReversion(_) => 0.05 * libm::pow(600.0, share),
                 Parameter::Correlation(..) => 1.6 * share - 0.8,

@@ -4,11 +4,18 @@ use std::cell::Cell;
 
 use nalgebra::DVector;
 
-use super::Quote;
-use super::implied::Strip;
+use super::implied::{Strip, Terms};
 use super::sparse_grid::SparseGrid;
 use crate::error::{Result, fail};
 use crate::model::Factors;
+
+/// A quoted implied volatility, and how far it may be off.
+#[derive(Clone, Debug)]
+pub struct Quote {
+    pub terms: Terms,
+    pub volatility: f64,
+    pub uncertainty: f64,
+}
 
 /// The terms that a search may sum: about 20 seconds' work. Counting them, and not seconds, keeps it repeatable.
 /// The uncertainties and misses may take as much again.
@@ -54,11 +61,11 @@ impl<'a> Surface<'a> {
     }
 
     fn each(&self, volatility: impl Fn(&Strip) -> f64) -> DVector<f64> {
-        let miss = |(strip, quote): (&Strip, &Quote)| (volatility(strip) - quote.volatility) / quote.uncertainty;
-        DVector::from_iterator(self.quotes.len(), self.strips.iter().zip(self.quotes).map(miss))
+        let residual = |(strip, quote): (&Strip, &Quote)| (volatility(strip) - quote.volatility) / quote.uncertainty;
+        DVector::from_iterator(self.quotes.len(), self.strips.iter().zip(self.quotes).map(residual))
     }
 
-    /// The misses of the rough volatilities, in units of the quotes' uncertainties.
+    /// The residuals of the rough volatilities, in units of the quotes' uncertainties.
     pub fn rough_residuals(&self, factors: &Factors) -> DVector<f64> {
         self.each(|strip| self.rough(strip, factors))
     }
@@ -70,7 +77,7 @@ impl<'a> Surface<'a> {
 
     /// Each implied volatility less its quote.
     pub fn misses(&self, factors: &Factors) -> Result<Vec<f64>> {
-        let miss = |(index, strip): (usize, _)| match self.exact(strip, factors) {
+        let residual = |(index, strip): (usize, _)| match self.exact(strip, factors) {
             Ok(volatility) => Ok(volatility - self.quotes[index].volatility),
             Err(_) if self.is_overdrawn() => {
                 fail!(
@@ -80,6 +87,6 @@ impl<'a> Surface<'a> {
             }
             Err(reason) => fail!(Numerical, "the fitted model has no implied volatility for quote {index}: {reason}"),
         };
-        self.strips.iter().enumerate().map(miss).collect()
+        self.strips.iter().enumerate().map(residual).collect()
     }
 }

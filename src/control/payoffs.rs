@@ -1,4 +1,4 @@
-//! What a schedule's choices pay on today's curves. Nothing here needs the model's dynamics.
+//! What a schedule's nominations pay on today's curves. Nothing here needs the model's dynamics.
 
 use super::schedule::{Leg, Quote, Run, Schedule, ScheduledNomination};
 use crate::error::{Result, Short, fail};
@@ -6,10 +6,10 @@ use crate::model::{Bump, Model};
 use crate::numerics::simd::{Row, lanes, larger};
 
 /// Forwards and discount factors must stay within e^±100 of today's, so that products of them are finite.
-const MAX_LOG_GROWTH: f64 = 100.0;
+const MAX_LOG_FACTOR: f64 = 100.0;
 
-/// A penalty on each of `max(0, side·(volume − threshold))` units. Its size is linear in the margin and the price, and at
-/// least 0.
+/// A penalty on each of `max(0, side·(volume − threshold))` units. Its size is linear in the margin and the price, and
+/// at least 0.
 #[derive(Clone, Copy)]
 pub struct PricedPenalty {
     constant: f64,
@@ -46,8 +46,8 @@ impl PricedPenalty {
     }
 }
 
-/// A choice that turns on the market. Its *margin*, the discounted pay for a unit of volume, is
-/// `price_weight·price + constant`, plus `scale` times the choice's runs and live legs.
+/// A nomination that turns on the market. Its *margin*, the discounted pay for a unit of volume, is
+/// `price_weight·price + constant`, plus `scale` times the nomination's runs and live legs.
 #[derive(Clone)]
 pub struct PricedNomination<'a> {
     pub terms: &'a ScheduledNomination,
@@ -93,7 +93,7 @@ pub struct Payoffs<'a> {
     pub today: Option<TodaysPay>,
 }
 
-/// What a unit of today's choice pays.
+/// What a unit of today's nomination pays.
 #[derive(Clone, Copy)]
 pub struct TodaysPay {
     /// In money of its payment time.
@@ -101,71 +101,87 @@ pub struct TodaysPay {
     pub discount: f64,
 }
 
+/// The mean of some weighted prices, in money, and the part of it that is their assets' shifts.
+#[derive(Clone, Copy)]
+struct ShiftedMean {
+    mean: f64,
+    shifts: f64,
+}
+
 impl<'a> Payoffs<'a> {
     pub fn new(model: &Model, schedule: &'a Schedule, bump: &Bump) -> Result<Self> {
         let factor = |name: &str, time: f64, log: f64| {
-            if log.is_nan() || log.abs() > MAX_LOG_GROWTH {
+            if log.is_nan() || log.abs() > MAX_LOG_FACTOR {
                 let time = Short(time);
                 fail!(
                     Numerical,
-                    "the {name} at time {time} is exp({log:.4e}); the rate and curves must keep it from exp(-100) to exp(100)"
+                    "the {name} at time {time} is exp({log:.4e}); the rate and curves must keep it from \
+                     exp(-100) to exp(100)"
                 );
             }
             Ok(if time == 0.0 { 1.0 } else { libm::exp(log) })
         };
-        let growth = |asset, time| factor("forward over the spot", time, model.log_growth(asset, time, bump));
-        let forwards: Vec<f64> = schedule.times.iter().map(|&time| growth(0, time)).collect::<Result<_>>()?;
-        let quoted = schedule.forwards.iter().map(|&(asset, time)| Ok(model.spot(asset, bump) * growth(asset, time)?));
+        let over_spot =
+            |asset, time| factor("forward over the spot", time, model.log_forward_over_spot(asset, time, bump));
+        let forwards: Vec<f64> = schedule.times.iter().map(|&time| over_spot(0, time)).collect::<Result<_>>()?;
+        let quoted =
+            schedule.forwards.iter().map(|&(asset, time)| Ok(model.spot(asset, bump) * over_spot(asset, time)?));
         let quoted = quoted.collect::<Result<Vec<f64>>>()?;
         let spot = model.spot(0, bump);
 
-        // In money: the mean of some legs, and the shifts that they hold.
         let legs = |legs: &[Leg]| {
-            legs.iter().fold((0.0, 0.0), |(mean, shifts), &Leg { forward, weight, .. }| {
-                (mean + weight * quoted[forward], shifts + weight * model.shift(schedule.forwards[forward].0))
-            })
+            let mut sum = ShiftedMean { mean: 0.0, shifts: 0.0 };
+            for &Leg { forward, weight, .. } in legs {
+                let (asset, _) = schedule.forwards[forward];
+                sum.mean += weight * quoted[forward];
+                sum.shifts += weight * model.shift(asset);
+            }
+            sum
         };
         let quote = |step: usize, Quote { spot_weight, legs: range }: &Quote| {
-            let (mean, shifts) = legs(&schedule.legs[range.clone()]);
-            (mean + spot_weight * spot * forwards[step], shifts + spot_weight * model.shift(0))
+            let ShiftedMean { mean, shifts } = legs(&schedule.legs[range.clone()]);
+            ShiftedMean {
+                mean: mean + spot_weight * spot * forwards[step],
+                shifts: shifts + spot_weight * model.shift(0),
+            }
         };
         let mut running_sums = vec![0.0; schedule.running_sum_count()];
         schedule.fixings.iter().for_each(|fixing| {
-            running_sums[fixing.sum] = running_sums[fixing.sum - 1] + quote(fixing.step, &fixing.quote).0
+            running_sums[fixing.sum] = running_sums[fixing.sum - 1] + quote(fixing.step, &fixing.quote).mean
         });
 
         let mut nominations = vec![None; forwards.len()];
         let mut swap = 0.0;
         let mut today = None;
         let sign = schedule.unit.signum();
-        for choice in &schedule.nominations {
-            let discount = factor("discount factor", choice.payment, model.log_discount(choice.payment, bump))?;
-            let (known, known_shifts) = legs(&schedule.legs[choice.known.clone()]);
-            let (live, live_shifts) = quote(choice.step, &choice.live);
+        for nomination in &schedule.nominations {
+            let discount = factor("discount factor", nomination.payment, model.log_discount(nomination.payment, bump))?;
+            let known = legs(&schedule.legs[nomination.known.clone()]);
+            let live = quote(nomination.step, &nomination.live);
             let over_runs =
-                |term: &dyn Fn(&Run) -> f64| choice.runs.iter().map(|run| run.weight * term(run)).sum::<f64>();
+                |term: &dyn Fn(&Run) -> f64| nomination.runs.iter().map(|run| run.weight * term(run)).sum::<f64>();
             let shifts =
-                known_shifts + live_shifts + over_runs(&|run| (run.to - run.from) as f64 * model.shift(run.asset));
-            let constant = choice.cash + known - shifts;
-            let mean = constant + live + over_runs(&|run| running_sums[run.to] - running_sums[run.from]);
-            swap += choice.base * discount * mean;
-            today = today.or((choice.step == 0).then_some(TodaysPay { amount: mean, discount }));
+                known.shifts + live.shifts + over_runs(&|run| (run.to - run.from) as f64 * model.shift(run.asset));
+            let constant = nomination.cash + known.mean - shifts;
+            let mean = constant + live.mean + over_runs(&|run| running_sums[run.to] - running_sums[run.from]);
+            swap += nomination.base * discount * mean;
+            today = today.or((nomination.step == 0).then_some(TodaysPay { amount: mean, discount }));
 
-            let slice = schedule.slice(choice.step);
+            let slice = schedule.slice(nomination.step);
             let scale = sign * discount;
             let penalties = slice.penalties.iter().map(|penalty| PricedPenalty {
                 constant: discount * (penalty.terms.cash - penalty.terms.strike_weight * model.shift(0)) / spot,
                 of_margin: -sign * penalty.terms.strike_weight,
-                of_spot: discount * penalty.terms.strike_weight * forwards[choice.step],
+                of_spot: discount * penalty.terms.strike_weight * forwards[nomination.step],
                 threshold: penalty.threshold,
                 side: penalty.side,
             });
             let Run { from, to, weight, .. } =
-                choice.runs.first().copied().unwrap_or(Run { from: 0, to: 0, weight: 0.0, asset: 0 });
-            nominations[choice.step] = slice.is_live().then(|| PricedNomination {
-                terms: choice,
+                nomination.runs.first().copied().unwrap_or(Run { from: 0, to: 0, weight: 0.0, asset: 0 });
+            nominations[nomination.step] = slice.is_live().then(|| PricedNomination {
+                terms: nomination,
                 scale,
-                price_weight: scale * choice.live.spot_weight,
+                price_weight: scale * nomination.live.spot_weight,
                 constant: scale * constant / spot,
                 mean: scale * mean / spot,
                 penalties: penalties.collect(),

@@ -1,8 +1,9 @@
 //! The commodity model's constructor and setters.
 
+use super::asset::Asset;
+use super::definition::{Dynamics, Model};
 use super::factors::{Factor, Factors, MAX_FACTORS};
-use super::term_structure::Asset;
-use super::{Dynamics, MAX_VOLATILITY, Model};
+use super::ranges::MAX_VOLATILITY;
 use crate::error::{Result, Short, check, check_count, fail};
 use crate::limits::MAX_ASSETS;
 use crate::market::StepCurve;

@@ -2,8 +2,9 @@
 
 use nalgebra::DMatrix;
 
+use super::bump::Bump;
 use super::process::decayed_time;
-use super::{Bump, MAX_MEAN_REVERSION, MAX_VOLATILITY};
+use super::ranges::{MAX_MEAN_REVERSION, MAX_VOLATILITY};
 use crate::error::{Result, check, fail};
 use crate::market::StepCurve;
 

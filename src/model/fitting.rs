@@ -1,7 +1,7 @@
 //! What implied volatilities and calibration need of a model.
 
+use super::definition::{Dynamics, Model};
 use super::factors::Factors;
-use super::{Dynamics, Model};
 use crate::error::{Result, fail};
 
 impl Factors {

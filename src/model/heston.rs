@@ -4,11 +4,11 @@
 //! zero that is the quadratic branch of Andersen's QE scheme. Near zero it keeps mass there, as the model does
 //! when Feller's condition fails.
 
+use super::heston_formula;
+use super::heston_parameters::Heston;
 use super::process::{Accuracy, Grid, Paths, Process, Shape, Shocks, State, decayed_time};
 use super::stepping::Resolution;
 use super::truncated_square::{Square, Squares};
-use super::{MAX_MEAN_REVERSION, MAX_VARIANCE, MAX_VOLATILITY, heston_formula};
-use crate::error::{Result, check};
 use crate::numerics::simd::{Row, Simd, lanes, larger, smaller, vectorised};
 use crate::numerics::statistics::Estimate;
 
@@ -17,32 +17,6 @@ pub const ACCURACY: Accuracy = Accuracy { price: 3e-3, slopes: 0.02, gamma: 0.05
 /// The bias falls with the step or with its square, so from a third of the change to all of it is left.
 pub const RESOLUTION: Resolution =
     Resolution { per_life: 24.0, per_window: 2.0, longest: 0.125, bias_left: Estimate { mean: 0.0, error: 0.7 } };
-
-/// The parameters of `dv = mean_reversion·(long_run_variance − v) dt + vol_of_vol·√v dW`.
-#[derive(Clone, Copy, Debug)]
-pub struct Heston {
-    /// Today's variance.
-    pub variance: f64,
-    /// The speed at which variance returns to its long-run value.
-    pub mean_reversion: f64,
-    /// The value that variance returns to.
-    pub long_run_variance: f64,
-    /// The volatility of variance.
-    pub vol_of_vol: f64,
-    /// The correlation between the spot's and the variance's Brownian motions.
-    pub correlation: f64,
-}
-
-impl Heston {
-    pub(super) fn checked(self) -> Result<Self> {
-        check("variance", self.variance, 0.0..=MAX_VARIANCE)?;
-        check("mean_reversion", self.mean_reversion, 0.0..=MAX_MEAN_REVERSION)?;
-        check("long_run_variance", self.long_run_variance, 0.0..=MAX_VARIANCE)?;
-        check("vol_of_vol", self.vol_of_vol, 0.0..=MAX_VOLATILITY)?;
-        check("correlation", self.correlation, -1.0..=1.0)?;
-        Ok(self)
-    }
-}
 
 struct Step {
     length: f64,

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
 use nalgebra::{Complex, ComplexField};
 
-use super::Heston;
+use super::heston_parameters::Heston;
 use crate::numerics::statistics::Estimate;
 
 /// The integrand is analytic within ½ of the real line, so the trapezoid rule errs by about `exp(−π/SPACING)`.
@@ -45,13 +45,13 @@ pub fn option(parameters: &Heston, life: f64, variance: f64, weight: f64, rest: 
 fn log_transform(parameters: &Heston, life: f64, frequency: f64) -> Complex<f64> {
     let Heston { variance, mean_reversion, long_run_variance, vol_of_vol, correlation } = *parameters;
     let square = frequency * frequency + 0.25;
-    let wildness = vol_of_vol * vol_of_vol + 1e-100;
-    let pull = mean_reversion - Complex::new(0.5, frequency) * (correlation * vol_of_vol);
-    let rate = (pull * pull + wildness * square).sqrt();
-    let limit = -square / (pull + rate);
+    let variance_of_variance = vol_of_vol * vol_of_vol + 1e-100;
+    let reversion = mean_reversion - Complex::new(0.5, frequency) * (correlation * vol_of_vol);
+    let rate = (reversion * reversion + variance_of_variance * square).sqrt();
+    let limit = -square / (reversion + rate);
     let x = rate * life;
     let memory = life * if x.modulus() < 1e-4 { 1.0 - x * (0.5 - x / 6.0) } else { (1.0 - (-x).exp()) / x };
-    let y = 0.5 * wildness * limit * memory;
+    let y = 0.5 * variance_of_variance * limit * memory;
     let log_over_y = if y.modulus() < 1e-4 { 1.0 - y * (0.5 - y / 3.0) } else { (1.0 + y).ln() / y };
     mean_reversion * long_run_variance * limit * (life - memory * log_over_y)
         - 0.5 * variance * square * memory / (1.0 + y)

@@ -40,7 +40,8 @@ struct Step {
     decays: Vec<f64>,
     /// For each number of the state in turn, the weights of the shocks.
     roots: Vec<f64>,
-    /// The same for standard normal points that stand for the whole state after the step, and the log spot's mean there.
+    /// The same for standard normal points that stand for the whole state after the step, and the log spot's mean
+    /// there.
     spread: Vec<f64>,
     mean: f64,
     /// The least variance that a factor gains.

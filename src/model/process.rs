@@ -3,7 +3,7 @@
 //! A process knows nothing of rates or forwards. It moves the *log spot* of asset 0, `ln(S(t)/F(t))`, which starts at 0
 //! and whose exponential has mean 1, and the *factors* that drive its variance, its forwards or the other assets.
 
-use super::Bump;
+use super::bump::Bump;
 use crate::error::Result;
 use crate::numerics::elementary::exp;
 use crate::numerics::gaussian_process::{MAX_MOVING, Moving};
@@ -108,8 +108,8 @@ pub trait Process: Send + Sync {
     /// The states that would have followed `step` under each set of shocks.
     fn branch(&self, paths: &Paths, step: usize, shocks: &[Shocks], successors: &mut [State]);
 
-    /// Writes the state at every step as a function of the same standard normal points, one for each of its numbers. It does
-    /// nothing, and says so, unless the state's law is normal.
+    /// Writes the state at every step as a function of the same standard normal points, one for each of its numbers. It
+    /// does nothing, and says so, unless the state's law is normal.
     fn spread(&self, _points: &[Row], _paths: &mut Paths) -> bool {
         false
     }
@@ -130,8 +130,8 @@ pub trait Process: Send + Sync {
         ratios.fill(Row::splat(1.0));
     }
 
-    /// Roughly the variance of a variance that can stick near zero, over its squared mean. Where this is large the price's
-    /// density has a narrow peak, and a path's derivatives in the inputs have heavy tails.
+    /// Roughly the variance of a variance that can stick near zero, over its squared mean. Where this is large the
+    /// price's density has a narrow peak, and a path's derivatives in the inputs have heavy tails.
     fn variance_dispersion(&self) -> f64 {
         0.0
     }
@@ -146,7 +146,8 @@ pub trait Process: Send + Sync {
         0.0
     }
 
-    /// The mean of `max(0, weight·exp(log_spot) + rest)` at the last step, if a formula gives it. The two have opposite signs.
+    /// The mean of `max(0, weight·exp(log_spot) + rest)` at the last step, if a formula gives it. The two have opposite
+    /// signs.
     fn european(&self, _weight: f64, _rest: f64) -> Option<Estimate> {
         None
     }

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::process::{Accuracy, Grid, State};
+use super::ranges::{MAX_VARIANCE, MAX_VOLATILITY};
 use super::stepping::Resolution;
-use super::{MAX_VARIANCE, MAX_VOLATILITY};
 use crate::error::{Result, check};
 use crate::market::StepCurve;
 use crate::numerics::elementary::exp;

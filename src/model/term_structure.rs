@@ -1,92 +1,8 @@
 //! A model's spots, forwards and discount factors, as they stand or after a small move.
 
-use super::{Dynamics, Model, PRICES};
-use crate::error::{Result, Short, check, check_each, fail};
-use crate::limits::MAX_AMOUNT;
+use super::bump::Bump;
+use super::definition::{Dynamics, Model};
 use crate::market::LogLinearCurve;
-
-/// Its spot and its curve hold prices plus the shift.
-#[derive(Clone, Debug)]
-pub struct Asset {
-    spot: f64,
-    shift: f64,
-    curve: Option<LogLinearCurve>,
-}
-
-impl Asset {
-    pub fn shifted(spot: f64, shift: f64) -> Result<Self> {
-        check("shift", shift, -MAX_AMOUNT..=MAX_AMOUNT)?;
-        check("spot", spot, -MAX_AMOUNT..=MAX_AMOUNT)?;
-        Ok(Self { spot: lifted("spot", spot, shift)?, shift, curve: None })
-    }
-
-    pub fn set_curve(&mut self, times: &[f64], forwards: &[f64]) -> Result<()> {
-        check_each("forwards", forwards, if self.shift == 0.0 { PRICES } else { -MAX_AMOUNT..=MAX_AMOUNT })?;
-        let lift = |(index, &forward)| lifted(format_args!("forwards[{index}]"), forward, self.shift);
-        let forwards = forwards.iter().enumerate().map(lift).collect::<Result<Vec<_>>>()?;
-        self.curve = Some(LogLinearCurve::new(self.spot, times, "forwards", &forwards, 0.0..=f64::MAX)?);
-        Ok(())
-    }
-}
-
-fn lifted(name: impl std::fmt::Display, price: f64, shift: f64) -> Result<f64> {
-    if price + shift < *PRICES.start() {
-        let price = Short(price);
-        let floor = Short(0.0 - shift);
-        let shift = Short(shift);
-        fail!(InvalidArgument, "{name} is {price}; with a shift of {shift} it must be above {floor}");
-    }
-    Ok(price + shift)
-}
-
-/// A move of the market, for a Greek. The default is no move.
-#[derive(Clone, Copy, Default)]
-pub struct Bump {
-    /// The asset whose spot or pillar moves.
-    pub asset: usize,
-    /// The spot and every forward, each plus the shift, rise by this share.
-    pub spot: f64,
-    /// Added to every zero rate.
-    pub rate: f64,
-    /// Added to every volatility.
-    pub volatility: f64,
-    /// Added to one factor's volatility.
-    pub factor: (usize, f64),
-    /// The share by which every correlation shrinks.
-    pub decorrelation: f64,
-    /// Added to one correlation after that.
-    pub correlation: ([usize; 2], f64),
-    /// The valuation instant moves back by this many years, with the spot unchanged.
-    pub rewind: f64,
-    /// Whether the steps up to the first fixing lengthen to fill that time. If not, only the curves move.
-    pub stretch: bool,
-    /// The first factor jumps by this much today, and each forward's logarithm by what mean reversion leaves of it.
-    pub shock: f64,
-    /// Each forward's logarithm falls by this much, times the square of that share.
-    pub convexity: f64,
-    /// The logarithm of this forward-curve pillar rises by this much.
-    pub pillar: Option<(usize, f64)>,
-}
-
-impl Bump {
-    /// Whether the bump changes the process, and not only the curves.
-    pub fn moves_dynamics(&self) -> bool {
-        self.volatility != 0.0
-            || self.stretch
-            || self.factor.1 != 0.0
-            || self.decorrelation != 0.0
-            || self.correlation.1 != 0.0
-    }
-
-    pub(super) fn volatility_of(&self, factor: usize) -> f64 {
-        self.volatility + if self.factor.0 == factor { self.factor.1 } else { 0.0 }
-    }
-
-    pub(super) fn correlation_of(&self, [one, other]: [usize; 2], quoted: f64) -> f64 {
-        let moved = if [[one, other], [other, one]].contains(&self.correlation.0) { self.correlation.1 } else { 0.0 };
-        if one == other { 1.0 } else { quoted * (1.0 - self.decorrelation) + moved }
-    }
-}
 
 impl Model {
     pub(crate) fn assets(&self) -> usize {
@@ -138,8 +54,8 @@ impl Model {
     }
 
     /// The logarithm of the forward over the spot, each plus the shift.
-    pub(crate) fn log_growth(&self, asset: usize, time: f64, bump: &Bump) -> f64 {
-        let quoted = self.quoted_log_growth(asset, time, bump);
+    pub(crate) fn log_forward_over_spot(&self, asset: usize, time: f64, bump: &Bump) -> f64 {
+        let quoted = self.quoted_log_forward_over_spot(asset, time, bump);
         if asset > 0 || bump.shock == 0.0 && bump.convexity == 0.0 {
             return quoted;
         }
@@ -148,7 +64,7 @@ impl Model {
         quoted + left * (bump.shock - left * bump.convexity)
     }
 
-    fn quoted_log_growth(&self, asset: usize, time: f64, bump: &Bump) -> f64 {
+    fn quoted_log_forward_over_spot(&self, asset: usize, time: f64, bump: &Bump) -> f64 {
         let carry = |time| {
             self.dividend_yield
                 .map_or(0.0, |dividends| -dividends * (time + bump.rewind) - self.log_discount(time, bump))

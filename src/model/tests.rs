@@ -1,6 +1,9 @@
 //! The simulated laws against their formulas.
 
+use std::sync::Arc;
+
 use super::*;
+use crate::error::Result;
 use crate::numerics::sampling::Streams;
 use crate::numerics::simd::Row;
 use crate::numerics::statistics::Moments;
@@ -49,15 +52,15 @@ fn two_assets() -> Result<Model> {
 #[test]
 fn every_forward_of_every_asset_is_a_martingale_with_the_variance_of_its_factors() {
     let (process, blocks) = simulate(&two_assets().unwrap(), 20_000);
-    let growth = |asset, step, time, paths: &Paths| {
+    let over_today = |asset, step, time, paths: &Paths| {
         process.forward_loadings(asset, step, time).over_today(pulp::Scalar::new(), paths.state(step))
     };
     for (asset, step, time) in [(0, 2, 0.008), (0, 2, 0.025), (0, 5, 0.06), (1, 3, 0.02), (1, 4, 0.5)] {
-        assert_mean(&blocks, 1.0, |paths| growth(asset, step, time, paths));
+        assert_mean(&blocks, 1.0, |paths| over_today(asset, step, time, paths));
     }
     // Oil's one factor, against gas's first at its loading for the delivery.
     let covariance = 0.6 * 2.0 * 1.8 * (-30.0 * 0.017f64).exp() * (1.0 - (-30.0 * 0.008f64).exp()) / 30.0;
-    assert_mean(&blocks, covariance.exp(), |paths| growth(0, 2, 0.025, paths) * growth(1, 2, 0.5, paths));
+    assert_mean(&blocks, covariance.exp(), |paths| over_today(0, 2, 0.025, paths) * over_today(1, 2, 0.5, paths));
 }
 
 fn every_model() -> [Model; 5] {
