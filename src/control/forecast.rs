@@ -4,7 +4,8 @@ use super::payoffs::PricedNomination;
 use super::schedule::Schedule;
 use crate::model::Process;
 
-/// The share of a trade's remaining life over which a move of the spot counts: most rights are used well before the end.
+/// The share of a trade's remaining life over which a move of the spot counts: most rights are used well before the
+/// end.
 const HOLDING_PERIOD: f64 = 0.3;
 
 pub struct Forecast<'a> {
@@ -15,7 +16,7 @@ pub struct Forecast<'a> {
     running_sums: Vec<f64>,
     /// For each fixing, how the sum of the prices from it on moves with its log spot.
     responses: Vec<f64>,
-    /// For each step, the sum of the earlier steps' variances, with the earlier ones faded by mean reversion.
+    /// For each step, the sum of the earlier steps' variances, with the earlier ones decayed by mean reversion.
     variances: Vec<f64>,
 }
 
@@ -43,8 +44,8 @@ impl<'a> Forecast<'a> {
             forecast.responses[earlier] = forwards[step] + later * forecast.responses[earlier + 1];
         }
         for step in 0..schedule.steps() {
-            let faded = forecast.variances[step] * forecast.decay(step, step + 1).powi(2);
-            forecast.variances.push(faded + process.step_variance(step));
+            let decayed = forecast.variances[step] * forecast.decay(step, step + 1).powi(2);
+            forecast.variances.push(decayed + process.step_variance(step));
         }
         forecast
     }

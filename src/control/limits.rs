@@ -1,12 +1,40 @@
-//! Totals turned into a range of *volumes* after each nomination. A volume is the volume chosen so far in the current period.
+//! Totals turned into a range of *volumes* after each nomination. A volume is the volume chosen so far in the current
+//! period.
 //!
 //! The volume that the holder cannot avoid is set apart as each nomination's *base*, so every choice starts from 0.
 
-use super::terms::{PenaltyTerms, ResolvedTerms, Total};
+use super::terms::{Nomination, PenaltyTerms, ResolvedTerms, Total};
 use crate::error::{Result, Short, fail};
 
-/// A total may miss being feasible by this share of the amounts in it.
+/// A total may be infeasible by this share of the amounts in it: a sum of daily volumes seldom meets it exactly.
 const ROUNDING: f64 = 1e-9;
+
+/// A volume below this share of the period's volume so far is left by cancellation, and counts as 0.
+const NOISE: f64 = 1e-12;
+
+/// A range of volume, in the contract's own units.
+#[derive(Clone, Copy)]
+struct Interval {
+    low: f64,
+    high: f64,
+}
+
+/// A total, with the number by which messages name it.
+#[derive(Clone, Copy)]
+struct NumberedTotal<'a> {
+    number: usize,
+    total: &'a Total,
+}
+
+impl NumberedTotal<'_> {
+    fn first(&self) -> usize {
+        self.total.nominations.start
+    }
+
+    fn end(&self) -> usize {
+        self.total.nominations.end
+    }
+}
 
 /// A penalty on each of `max(0, side·(volume − threshold))` units.
 #[derive(Clone, Copy)]
@@ -36,7 +64,7 @@ impl Limit {
     }
 }
 
-/// An nomination's volume is `base + unit × the rise in volume`.
+/// A nomination's delivery is `base + unit × the rise in volume`.
 pub struct Limits {
     pub bases: Vec<f64>,
     /// The widest choice. It is negative if the holder only ever sells.
@@ -48,18 +76,19 @@ impl Limits {
     pub fn new(terms: &ResolvedTerms) -> Result<Self> {
         let nominations = &terms.nominations;
         let sign = if terms.nominations.iter().all(|nomination| nomination.most <= 0.0) { -1.0 } else { 1.0 };
-        let mut order: Vec<(usize, &Total)> = terms.totals.iter().enumerate().collect();
-        order.sort_by_key(|(_, total)| (total.nominations.start, total.nominations.end));
+        let mut order: Vec<_> =
+            terms.totals.iter().enumerate().map(|(number, total)| NumberedTotal { number, total }).collect();
+        order.sort_by_key(|total| (total.first(), total.end()));
         check_overlaps(&order)?;
 
         let mut limits = Self { bases: Vec::new(), unit: sign, nominations: Vec::new() };
-        let mut periods = order.chunk_by(|a, b| a.1.nominations.start == b.1.nominations.start).peekable();
+        let mut periods = order.chunk_by(|a, b| a.first() == b.first()).peekable();
         while limits.nominations.len() < nominations.len() {
             let first = limits.nominations.len();
-            let totals = periods.next_if(|totals| totals[0].1.nominations.start == first).unwrap_or(&[]);
-            let end = totals.last().map_or(first + 1, |(_, total)| total.nominations.end);
-            let ranges: Vec<[f64; 2]> =
-                nominations[first..end].iter().map(|nomination| [nomination.least, nomination.most]).collect();
+            let totals = periods.next_if(|totals| totals[0].first() == first).unwrap_or(&[]);
+            let end = totals.last().map_or(first + 1, NumberedTotal::end);
+            let range = |nomination: &Nomination| Interval { low: nomination.least, high: nomination.most };
+            let ranges: Vec<Interval> = nominations[first..end].iter().map(range).collect();
             limits.add_period(&ranges, &feasible_sums(&ranges, totals)?, totals);
         }
 
@@ -74,35 +103,37 @@ impl Limits {
     }
 
     /// `sums` holds the feasible range of the period's volume before each nomination, and after the last.
-    fn add_period(&mut self, ranges: &[[f64; 2]], sums: &[[f64; 2]], totals: &[(usize, &Total)]) {
+    fn add_period(&mut self, ranges: &[Interval], sums: &[Interval], totals: &[NumberedTotal]) {
         let sign = self.unit;
         let first = self.nominations.len();
         let mut floor = 0.0;
-        let turned = |[low, high]: [f64; 2]| if sign > 0.0 { [low, high] } else { [-high, -low] };
+        // A seller's volumes are counted with the opposite sign.
+        let turned = |range: Interval| if sign > 0.0 { range } else { Interval { low: -range.high, high: -range.low } };
         for (index, &range) in ranges.iter().enumerate() {
-            let [least, most] = turned(range);
+            let Interval { low: least, high: most } = turned(range);
             let before = turned(sums[index]);
             let after = turned(sums[index + 1]);
-            let noise = 1e-12 * after[0].abs().max(after[1].abs());
+            let noise = NOISE * after.low.abs().max(after.high.abs());
             let clean = |volume: f64| if volume > noise { volume } else { 0.0 };
-            let base = (least + clean(after[0] - before[1] - least)).min(most);
-            let width = clean(most - clean(most - (after[1] - before[0])) - base);
+            let base = (least + clean(after.low - before.high - least)).min(most);
+            let width = clean(most - clean(most - (after.high - before.low)) - base);
             floor += base;
 
-            let ending = totals[totals.partition_point(|(_, total)| total.nominations.end <= first + index)..].iter();
+            let ending = totals[totals.partition_point(|total| total.end() <= first + index)..].iter();
             let mut penalties = Vec::new();
-            for (_, total) in ending.take_while(|(_, total)| total.nominations.end == first + index + 1) {
+            for NumberedTotal { total, .. } in ending.take_while(|total| total.end() == first + index + 1) {
                 for (terms, limit, side) in [(total.shortfall, total.least, -sign), (total.excess, total.most, sign)] {
                     let threshold = sign * (limit - total.taken);
-                    if let Some(terms) = terms.filter(|_| after.iter().any(|sum| side * (sum - threshold) > noise)) {
+                    let can_apply = [after.low, after.high].iter().any(|sum| side * (sum - threshold) > noise);
+                    if let Some(terms) = terms.filter(|_| can_apply) {
                         penalties.push(Penalty { terms, threshold: threshold - floor, side });
                     }
                 }
             }
-            let low = clean(after[0] - floor);
+            let low = clean(after.low - floor);
             let resets = index + 1 == ranges.len();
             self.bases.push(sign * base);
-            self.nominations.push(Limit { width, low, high: low + clean(after[1] - floor - low), resets, penalties });
+            self.nominations.push(Limit { width, low, high: low + clean(after.high - floor - low), resets, penalties });
         }
         // The volume stops mattering at the last nomination that leaves a choice or a penalty.
         for index in (first + 1..self.nominations.len()).rev() {
@@ -116,18 +147,21 @@ impl Limits {
 }
 
 /// The totals are in order of their first nomination, then of their last.
-fn check_overlaps(totals: &[(usize, &Total)]) -> Result<()> {
+fn check_overlaps(totals: &[NumberedTotal]) -> Result<()> {
     for pair in totals.windows(2) {
-        let [(one, early), (other, late)] = [0, 1].map(|side| (pair[side].0, &pair[side].1.nominations));
-        if early.start < late.start && late.start < early.end {
+        let early = pair[0];
+        let late = pair[1];
+        if early.first() < late.first() && late.first() < early.end() {
             fail!(
                 Unsupported,
-                "totals {one} (deliveries {} to {}) and {other} ({} to {}) overlap; periods must be disjoint, or share \
+                "totals {} (deliveries {} to {}) and {} ({} to {}) overlap; periods must be disjoint, or share \
                  their first delivery",
-                early.start,
-                early.end - 1,
-                late.start,
-                late.end - 1
+                early.number,
+                early.first(),
+                early.end() - 1,
+                late.number,
+                late.first(),
+                late.end() - 1
             );
         }
     }
@@ -135,12 +169,15 @@ fn check_overlaps(totals: &[(usize, &Total)]) -> Result<()> {
 }
 
 /// The range of a period's volume so far that meets all its totals: before each nomination, and after the last.
-fn feasible_sums(ranges: &[[f64; 2]], totals: &[(usize, &Total)]) -> Result<Vec<[f64; 2]>> {
-    let mut sums = vec![[0.0; 2]];
+fn feasible_sums(ranges: &[Interval], totals: &[NumberedTotal]) -> Result<Vec<Interval>> {
+    let mut sums = vec![Interval { low: 0.0, high: 0.0 }];
     let mut totals = totals.iter().peekable();
-    for (index, [least, most]) in ranges.iter().enumerate() {
-        let [mut low, mut high] = [sums[index][0] + least, sums[index][1] + most];
-        while let Some(&(number, total)) = totals.next_if(|(_, total)| total.nominations.len() == index + 1) {
+    for (index, range) in ranges.iter().enumerate() {
+        let mut low = sums[index].low + range.low;
+        let mut high = sums[index].high + range.high;
+        while let Some(&NumberedTotal { number, total }) =
+            totals.next_if(|next| next.total.nominations.len() == index + 1)
+        {
             let beyond = |limit: f64, reach: f64, side: f64| {
                 side * (limit - total.taken - reach) > ROUNDING * (limit.abs() + total.taken.abs() + reach.abs())
             };
@@ -157,13 +194,14 @@ fn feasible_sums(ranges: &[[f64; 2]], totals: &[(usize, &Total)]) -> Result<Vec<
                 high = (total.most - total.taken).clamp(low, high);
             }
         }
-        sums.push([low, high]);
+        sums.push(Interval { low, high });
     }
-    for (index, [least, most]) in ranges.iter().enumerate().skip(1).rev() {
-        let [low, high] = sums[index];
+    // Backwards, each range keeps only the volumes from which the next can be reached.
+    for (index, range) in ranges.iter().enumerate().skip(1).rev() {
+        let Interval { low, high } = sums[index];
         let later = sums[index + 1];
-        let low = (later[0] - most).clamp(low, high);
-        sums[index] = [low, (later[1] - least).clamp(low, high)];
+        let low = (later.low - range.high).clamp(low, high);
+        sums[index] = Interval { low, high: (later.high - range.low).clamp(low, high) };
     }
     Ok(sums)
 }
@@ -174,7 +212,50 @@ fn infeasible<T>(total: usize, side: &str, limit: f64, bound: &str, taken: f64, 
     let reach = Short(reach);
     fail!(
         InvalidArgument,
-        "total {total} cannot be met: its {side} is {limit}, with {taken} taken and {bound} {reach} to come, and it has \
-         no {terms} penalty"
+        "total {total} cannot be met: its {side} is {limit}, with {taken} taken and {bound} {reach} to come, and it \
+         has no {terms} penalty"
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::terms::Terms;
+    use crate::control::testing::FixedStrike;
+
+    /// Three deliveries of up to 2 each.
+    fn terms(least: f64, most: f64) -> ResolvedTerms {
+        FixedStrike { strike: 30.0, daily: vec![2.0; 3], least, most }.resolve(1).unwrap()
+    }
+
+    fn ranges(limits: &Limits) -> Vec<(f64, f64)> {
+        limits.nominations.iter().map(|limit| (limit.low, limit.high)).collect()
+    }
+
+    #[test]
+    fn each_range_holds_the_volumes_that_can_be_reached_and_still_meet_the_total() {
+        let limits = Limits::new(&terms(3.0, 5.0)).unwrap();
+        assert_eq!(limits.unit, 2.0);
+        assert_eq!(limits.bases, [0.0; 3]);
+        assert_eq!(ranges(&limits), [(0.0, 1.0), (0.5, 2.0), (1.5, 2.5)]);
+    }
+
+    #[test]
+    fn volume_that_cannot_be_avoided_is_set_apart() {
+        // To reach 5, every day must take at least 1, and only one day in all may take that little.
+        let limits = Limits::new(&terms(5.0, 6.0)).unwrap();
+        assert_eq!(limits.unit, 1.0);
+        assert_eq!(limits.bases, [1.0; 3]);
+        assert_eq!(ranges(&limits), [(0.0, 1.0), (1.0, 2.0), (2.0, 3.0)]);
+    }
+
+    #[test]
+    fn a_least_out_of_reach_is_refused_unless_it_has_a_penalty() {
+        let mut terms = terms(7.0, 8.0);
+        assert!(Limits::new(&terms).is_err_and(|error| error.to_string().contains("total 0 cannot be met")));
+        terms.totals[0].shortfall = Some(PenaltyTerms { cash: 1.0, strike_weight: 0.0 });
+        let limits = Limits::new(&terms).unwrap();
+        let penalty = limits.nominations[2].penalties[0];
+        assert_eq!((penalty.threshold, penalty.side), (3.5, -1.0));
+    }
 }

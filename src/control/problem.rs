@@ -7,6 +7,16 @@ use super::payoffs::{Payoffs, PricedNomination, PricedPenalty};
 use crate::model::{ForwardLoadings, MAX_STATE, Process, Shape};
 use crate::numerics::simd::{Row, Simd};
 
+/// A step is still if it has this share of the mean variance or less: its paths then show nothing of vega.
+const NEGLIGIBLE_VARIANCE: f64 = 1e-5;
+/// The mean variance counts as at least that of this volatility, so that a model with none has still steps.
+const LEAST_VOLATILITY: f64 = 0.01;
+
+/// In a payoff's variance, a run of shocks is one step longer for every so many steps before the exercise. The work
+/// then grows only with the logarithm of the steps.
+const STEPS_PER_LONGER_RUN: usize = 4;
+
+/// The part of a problem that a move of the curves leaves as it is.
 pub struct Dynamics {
     pub process: Arc<dyn Process>,
     /// One for each of the schedule's legs.
@@ -49,6 +59,8 @@ impl<'a> ControlProblem<'a> {
         let simple = |nomination: &PricedNomination| {
             nomination.terms.runs.len() <= 1 && nomination.terms.live.legs.is_empty() && nomination.penalties.is_empty()
         };
+        let holds_known =
+            |nomination: &PricedNomination| nomination.constant != 0.0 || !nomination.terms.known.is_empty();
         let one_series = schedule.running_sum_count() == schedule.fixings.len() + 1
             && schedule.fixings.iter().enumerate().all(|(earlier, fixing)| {
                 fixing.sum == earlier + 1
@@ -61,14 +73,7 @@ impl<'a> ControlProblem<'a> {
                 && one_series
                 && nominations[schedule.steps()].is_some()
                 && nominations[1..].iter().flatten().all(simple),
-            last_constant: nominations
-                .iter()
-                .rposition(|nomination| {
-                    nomination
-                        .as_ref()
-                        .is_some_and(|nomination| nomination.constant != 0.0 || !nomination.terms.known.is_empty())
-                })
-                .unwrap_or(0),
+            last_constant: nominations.iter().rposition(|at_step| at_step.iter().any(holds_known)).unwrap_or(0),
             forecast: Forecast::new(schedule, &*process, &payoffs.forwards),
             payoffs,
             shape,
@@ -97,8 +102,9 @@ impl<'a> ControlProblem<'a> {
         bare && self.last_constant <= step
     }
 
-    /// The volumes that today's choice may lead to, for an engine to value: the best by `values`, which holds its estimates
-    /// at today's carried volumes, then the least and the most. A volume that leaves nothing to value is left out.
+    /// The volumes that today's choice may lead to, for an engine to value: the best by `values`, which holds its
+    /// estimates at today's carried volumes, then the least and the most. A volume that leaves nothing to value is left
+    /// out.
     pub fn starts(&self, values: &[f64]) -> Vec<f64> {
         let slice = self.schedule.slice(0);
         let open = |knot: usize| slice.value_count == 0 || slice.value_of(knot).is_some();
@@ -120,9 +126,7 @@ impl<'a> ControlProblem<'a> {
 
     /// Whether some step has next to no volatility.
     pub fn has_still_step(&self) -> bool {
-        /// Of the mean variance, which counts as at least that of a volatility of 1%.
-        const NEGLIGIBLE: f64 = 1e-5;
-        let least = NEGLIGIBLE * self.mean_variance().max(0.01 * 0.01);
+        let least = NEGLIGIBLE_VARIANCE * self.mean_variance().max(LEAST_VOLATILITY * LEAST_VOLATILITY);
         let times = &self.schedule.times;
         (0..self.steps()).any(|step| self.process.least_variance(step) <= least * (times[step + 1] - times[step]))
     }
@@ -134,7 +138,7 @@ impl<'a> ControlProblem<'a> {
         let mut variance = 0.0;
         let mut end = step;
         while end > from {
-            let start = end.saturating_sub(1 + (step - end) / 4).max(from);
+            let start = end.saturating_sub(1 + (step - end) / STEPS_PER_LONGER_RUN).max(from);
             let middle = (start + end).div_ceil(2);
             let slope = price * self.forecast.decay(middle, step) + self.forecast.open_sum(middle, nomination).slope;
             variance += slope * slope * self.forecast.variance(start, end);
@@ -174,7 +178,7 @@ impl<'a> ControlProblem<'a> {
         sum
     }
 
-    /// What a unit of volume pays at a step, discounted. It is 0 where there is no choice.
+    /// What a unit of volume pays at a step, discounted. It is 0 where nothing turns on the market.
     #[inline(always)]
     pub fn margin<S: Simd>(
         &self,

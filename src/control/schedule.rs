@@ -1,6 +1,6 @@
 //! A contract resolved onto a grid of steps: all that an engine sees of it.
 //!
-//! Its state is a volume of volume, and running sums of fixings. Every price here stands for itself plus its asset's
+//! Its state is a volume, and running sums of fixings. Every price here stands for itself plus its asset's
 //! shift, and so is positive.
 
 use std::collections::BTreeMap;
@@ -13,7 +13,21 @@ use crate::error::{Result, check_count};
 use crate::model::Stepping;
 use crate::runtime::memory;
 
+/// The most legs. More would take gigabytes once each problem has its loadings for them.
 const MAX_LEGS: u64 = 1 << 22;
+
+/// A volume this near an end of its range, relative to the amounts that it is made of, differs only by rounding.
+const ROUNDING: f64 = 1e-12;
+
+/// Upper bounds on the bytes of each part of a schedule, with the spare room of the vectors that hold it.
+const STEP_BYTES: usize = 300;
+const FIXING_BYTES: usize = 64;
+const RUN_BYTES: usize = 32;
+const LEG_BYTES: usize = 64;
+
+/// What must be free before a schedule is built, for each leg with its entry among the forwards, and for each step.
+const BUILDING_LEG_BYTES: usize = 100;
+const BUILDING_STEP_BYTES: usize = 200;
 
 /// A weight on one of the schedule's forwards, as it stands at a step.
 #[derive(Clone, Copy)]
@@ -46,14 +60,15 @@ pub struct Run {
     pub asset: usize,
 }
 
-/// What a unit of an nomination pays, before discounting: the sum of all the parts.
+/// What a unit of a nomination pays, before discounting: the sum of all the parts.
 pub struct ScheduledNomination {
     pub step: usize,
     pub payment: f64,
     /// The volume that cannot be avoided.
     pub base: f64,
-    /// The nomination's least and most.
-    range: [f64; 2],
+    /// The nomination's range, in the contract's own units.
+    least: f64,
+    most: f64,
     pub cash: f64,
     /// The legs that today's fixings add.
     pub known: Range<usize>,
@@ -68,11 +83,12 @@ pub struct ScheduledNomination {
 }
 
 impl ScheduledNomination {
-    /// The volume for a rise in volume. One that misses an end of the nomination's range by rounding is that end.
+    /// The delivery, in the contract's own units, for a rise in volume of `rise` times `unit`. One that is within
+    /// rounding of an end of the nomination's range is that end.
     pub fn volume(&self, rise: f64, unit: f64) -> f64 {
         let volume = self.base + rise * unit;
-        let [least, most] = self.range;
-        let near = |end: &f64| (volume - end).abs() <= 1e-12 * (self.base.abs() + unit.abs());
+        let Self { least, most, .. } = *self;
+        let near = |end: &f64| (volume - end).abs() <= ROUNDING * (self.base.abs() + unit.abs());
         [least, most].into_iter().find(near).unwrap_or(volume.clamp(least, most))
     }
 }
@@ -91,17 +107,17 @@ pub struct Schedule {
     pub fixed_by: Vec<usize>,
     /// For each running sum, its place among the fixings plus 1, or 0 if it starts a series.
     sum_fixings: Vec<usize>,
-    /// One for each nomination.
+    /// In order of step.
     pub nominations: Vec<ScheduledNomination>,
     pub grid: VolumeGrid,
-    /// The volume of one volume.
+    /// The delivery, in the contract's own units, that a volume of 1 stands for. It is negative for a seller.
     pub unit: f64,
     /// The largest weight on a price, times the most volume that the holder can reach.
     pub size: f64,
     /// A bit for each asset that is read.
     pub assets: u32,
     pub rolling: Option<Rolling>,
-    /// For each step, the end of the scheduled whose runs began before it.
+    /// For each step, the end of the nominations whose runs began before it.
     begun_by: Vec<usize>,
 }
 
@@ -115,36 +131,47 @@ struct Builder<'a> {
     starts: Vec<usize>,
 }
 
+/// An average term's fixings in three parts, as a nomination sees them.
+struct SplitAverage<'a> {
+    average: &'a AverageTerm,
+    series: &'a FixingSeries,
+    times: &'a [f64],
+    /// Those before this place are today's.
+    after_today: usize,
+    /// Those from this place on are at the nomination's step, or later.
+    first_live: usize,
+}
+
 impl Schedule {
     pub fn new(whole: ResolvedTerms, stepping: Stepping, grid_fineness: f64, memory_limit: u64) -> Result<Self> {
         let terms = &whole;
         let times = stepping.times(terms)?;
-        let Limits { bases, unit, nominations } = Limits::new(terms)?;
+        let Limits { bases, unit, nominations: limits } = Limits::new(terms)?;
         let legs = check_count("the count of forwards that the averages read", count_legs(terms), 0..=MAX_LEGS)?;
-        memory::probe((100 * legs + 200 * times.len()) as u64)?;
+        memory::probe((BUILDING_LEG_BYTES * legs + BUILDING_STEP_BYTES * times.len()) as u64)?;
         let mut builder =
             Builder { terms, times: &times, forwards: BTreeMap::new(), legs: Vec::new(), starts: Vec::new() };
-        let (fixings, running_sums) = builder.fixings();
-        let scheduled: Vec<ScheduledNomination> = terms
+        let (fixings, sum_count) = builder.fixings();
+        let nominations: Vec<ScheduledNomination> = terms
             .nominations
             .iter()
             .zip(bases)
-            .map(|(nomination, base)| builder.choice(nomination, base, unit))
+            .map(|(nomination, base)| builder.nomination(nomination, base, unit))
             .collect();
 
         let mut forwards = vec![(0, 0.0); builder.forwards.len()];
-        let mut sum_fixings = vec![0; running_sums];
+        let mut sum_fixings = vec![0; sum_count];
         builder.forwards.iter().for_each(|(&(asset, time), &index)| forwards[index] = (asset, f64::from_bits(time)));
         fixings.iter().enumerate().for_each(|(place, fixing)| sum_fixings[fixing.sum] = place + 1);
         let mut begun_by = vec![0; times.len() + 1];
-        for (index, choice) in scheduled.iter().enumerate() {
-            for run in choice.runs.iter().filter(|run| run.from < run.to && run.weight != 0.0) {
+        for (index, nomination) in nominations.iter().enumerate() {
+            for run in nomination.runs.iter().filter(|run| run.from < run.to && run.weight != 0.0) {
                 begun_by[fixings[sum_fixings[run.from + 1] - 1].step + 1] = index + 1;
             }
         }
         (1..begun_by.len()).for_each(|step| begun_by[step] = begun_by[step].max(begun_by[step - 1]));
 
-        let volume = most_volume(&nominations, &scheduled, unit);
+        let volume = most_volume(&limits, &nominations, unit);
         let size =
             volume * terms.nominations.iter().map(|nomination| largest_weight(terms, nomination)).fold(0.0, f64::max);
         let first_date = terms.dates.first().map_or(0, |&date| builder.step(date));
@@ -154,7 +181,7 @@ impl Schedule {
         drop(whole);
         Ok(Self {
             fixed_by: (0..times.len()).map(|step| fixings.partition_point(|fixing| fixing.step <= step)).collect(),
-            grid: VolumeGrid::new(on_steps(nominations, &scheduled, times.len()), grid_fineness, memory_limit)?,
+            grid: VolumeGrid::new(on_steps(limits, &nominations, times.len()), grid_fineness, memory_limit)?,
             first_date,
             size,
             assets,
@@ -164,7 +191,7 @@ impl Schedule {
             forwards,
             fixings,
             sum_fixings,
-            nominations: scheduled,
+            nominations,
             unit,
             begun_by,
         })
@@ -185,9 +212,9 @@ impl Schedule {
         self.sum_fixings.len().max(1)
     }
 
-    /// Today's choice, if there is one.
+    /// Today's nomination, if there is one.
     pub fn today(&self) -> Option<&ScheduledNomination> {
-        self.nominations.first().filter(|choice| choice.step == 0)
+        self.nominations.first().filter(|nomination| nomination.step == 0)
     }
 
     /// Whether some margin holds a price that is fixed after today and before its own step. If none does, the model's
@@ -207,9 +234,9 @@ impl Schedule {
         Run { to: run.from + places.partition_point(|&place| place <= self.fixed_by[step - 1]), ..*run }
     }
 
-    /// The scheduled after a step, up to the last that holds a fixing before it.
+    /// The nominations after a step, up to the last that holds a fixing before it.
     pub fn begun_before(&self, step: usize) -> &[ScheduledNomination] {
-        let first = self.nominations.partition_point(|choice| choice.step <= step);
+        let first = self.nominations.partition_point(|nomination| nomination.step <= step);
         &self.nominations[first..self.begun_by[step].max(first)]
     }
 
@@ -226,13 +253,14 @@ impl Schedule {
     }
 
     pub fn bytes(&self) -> u64 {
-        let runs: usize = self.nominations.iter().map(|choice| choice.runs.capacity()).sum();
-        (300 * self.times.len() + 64 * self.fixings.len() + 32 * runs + 64 * self.legs.len() + 8 * self.grid.knots())
-            as u64
+        let runs: usize = self.nominations.iter().map(|nomination| nomination.runs.capacity()).sum();
+        let of_steps = STEP_BYTES * self.times.len() + size_of::<f64>() * self.grid.knots();
+        let of_prices = FIXING_BYTES * self.fixings.len() + RUN_BYTES * runs + LEG_BYTES * self.legs.len();
+        (of_steps + of_prices) as u64
     }
 }
 
-/// At least the legs of a terms.
+/// An upper bound on the legs that the terms lead to.
 fn count_legs(terms: &ResolvedTerms) -> u64 {
     let of_fixings =
         terms.fixing_series.iter().map(|series| (series.times.len() * series.deliveries.len().max(1)) as u64);
@@ -278,14 +306,14 @@ fn largest_weight(terms: &ResolvedTerms, nomination: &Nomination) -> f64 {
 }
 
 /// The nominations' limits, with one for each step between them too.
-fn on_steps(nominations: Vec<Limit>, scheduled: &[ScheduledNomination], steps: usize) -> Vec<Limit> {
+fn on_steps(of_nominations: Vec<Limit>, nominations: &[ScheduledNomination], steps: usize) -> Vec<Limit> {
     let mut limits = Vec::<Limit>::with_capacity(steps);
     let wait = |limits: &mut Vec<Limit>, step: usize| {
         let (low, high) = limits.last().filter(|last| !last.resets).map_or((0.0, 0.0), |last| (last.low, last.high));
         limits.resize(step, Limit { low, high, ..Limit::default() });
     };
-    for (limit, choice) in nominations.into_iter().zip(scheduled) {
-        wait(&mut limits, choice.step);
+    for (limit, nomination) in of_nominations.into_iter().zip(nominations) {
+        wait(&mut limits, nomination.step);
         limits.push(limit);
     }
     wait(&mut limits, steps);
@@ -300,28 +328,28 @@ impl Builder<'_> {
     /// The fixings after today and up to the last step, and the number of running sums.
     fn fixings(&mut self) -> (Vec<Fixing>, usize) {
         let mut fixings = Vec::new();
-        let mut running_sums = 0;
+        let mut sum_count = 0;
         let last = self.times[self.times.len() - 1];
         for series in &self.terms.fixing_series {
-            self.starts.push(running_sums);
-            running_sums += 1;
+            self.starts.push(sum_count);
+            sum_count += 1;
             for &time in series.times.iter().filter(|&&time| time > 0.0 && time <= last) {
                 let step = self.step(time);
                 let mut quote = self.quote(0.0);
                 self.add(&mut quote, step, series, &[time], 1.0);
-                fixings.push(Fixing { step, sum: running_sums, quote });
-                running_sums += 1;
+                fixings.push(Fixing { step, sum: sum_count, quote });
+                sum_count += 1;
             }
         }
         fixings.sort_by_key(|fixing| fixing.step);
-        (fixings, running_sums)
+        (fixings, sum_count)
     }
 
     fn quote(&self, spot_weight: f64) -> Quote {
         Quote { spot_weight, legs: self.legs.len()..self.legs.len() }
     }
 
-    /// Adds to the latest quote a series's fixings at these times, as they are expected at a step.
+    /// Adds to the latest quote a series' fixings at these times, as they are expected at a step.
     fn add(&mut self, quote: &mut Quote, step: usize, series: &FixingSeries, times: &[f64], weight: f64) {
         let (deliveries, weight) = match series.deliveries.len() {
             0 => (times, weight),
@@ -342,37 +370,44 @@ impl Builder<'_> {
         quote.legs.end = self.legs.len();
     }
 
-    fn choice(&mut self, nomination: &Nomination, base: f64, unit: f64) -> ScheduledNomination {
+    fn nomination(&mut self, nomination: &Nomination, base: f64, unit: f64) -> ScheduledNomination {
         let terms = self.terms;
         let step = self.step(nomination.time);
-        // Each share's fixings in three parts: today's, those before the step, and the rest.
         let parts = nomination.averages.iter().map(|average| {
             let series = &terms.fixing_series[average.series];
             let times = &series.times[average.fixings.clone()];
-            let today = times.partition_point(|&time| time == 0.0);
-            (average, series, times, [today, times.partition_point(|&time| time < nomination.time).max(today)])
+            let after_today = times.partition_point(|&time| time == 0.0);
+            let first_live = times.partition_point(|&time| time < nomination.time).max(after_today);
+            SplitAverage { average, series, times, after_today, first_live }
         });
         let mut known = self.quote(0.0);
-        parts.clone().for_each(|(average, series, times, [today, _])| {
-            self.add(&mut known, 0, series, &times[..today], average.weight)
-        });
+        for part in parts.clone() {
+            self.add(&mut known, 0, part.series, &part.times[..part.after_today], part.average.weight);
+        }
         let mut live = self.quote(nomination.spot_weight);
-        parts.clone().for_each(|(average, series, times, [_, open])| {
-            self.add(&mut live, step, series, &times[open..], average.weight)
-        });
-        let run = |(average, series, _, [today, open]): (&AverageTerm, &FixingSeries, &[f64], [usize; 2])| {
-            let [unfixed, before] =
-                [f64::MIN_POSITIVE, nomination.time].map(|end| series.times.partition_point(|&time| time < end));
-            let total = |count: usize| {
-                self.starts[average.series] + (average.fixings.start + count).min(before).saturating_sub(unfixed)
+        for part in parts.clone() {
+            self.add(&mut live, step, part.series, &part.times[part.first_live..], part.average.weight);
+        }
+        let run = |SplitAverage { average, series, after_today, first_live, .. }| {
+            let fixed_today = series.times.partition_point(|&time| time < f64::MIN_POSITIVE);
+            let fixed_before = series.times.partition_point(|&time| time < nomination.time);
+            let running_sum = |count: usize| {
+                self.starts[average.series]
+                    + (average.fixings.start + count).min(fixed_before).saturating_sub(fixed_today)
             };
-            Run { from: total(today), to: total(open), weight: average.weight, asset: series.asset }
+            Run {
+                from: running_sum(after_today),
+                to: running_sum(first_live),
+                weight: average.weight,
+                asset: series.asset,
+            }
         };
         ScheduledNomination {
             step,
             payment: nomination.payment,
             base,
-            range: [nomination.least, nomination.most],
+            least: nomination.least,
+            most: nomination.most,
             cash: nomination.cash,
             known: known.legs,
             runs: parts.map(run).collect(),

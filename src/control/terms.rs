@@ -4,6 +4,10 @@ use std::ops::Range;
 
 use crate::error::Result;
 
+/// Upper bounds on the bytes that a time and an average term take, in the terms and the schedule together.
+const TIME_BYTES: u64 = 400;
+const AVERAGE_BYTES: u64 = 200;
+
 /// A kind of contract.
 pub trait Terms: Sync {
     /// The terms in the form that all kinds share, for a model with this many assets.
@@ -26,7 +30,7 @@ pub struct AverageTerm {
     pub weight: f64,
 }
 
-/// The holder picks a volume from `least` to `most`. Each unit pays `spot_weight·S + cash`, plus the shares. A fixing
+/// The holder picks a volume from `least` to `most`. Each unit pays `spot_weight·S + cash`, plus the averages. A fixing
 /// that is still to come counts at its conditional mean.
 pub struct Nomination {
     pub time: f64,
@@ -88,9 +92,9 @@ pub struct ResolvedTerms {
 }
 
 impl ResolvedTerms {
-    /// Room for a terms of this many times and shares, and for all of its schedule but the legs and the volumes.
+    /// Room for terms with this many times and average terms, and for all of their schedule but the legs and the knots.
     pub fn bytes(times: usize, averages: usize) -> u64 {
-        400 * times as u64 + 200 * averages as u64
+        TIME_BYTES * times as u64 + AVERAGE_BYTES * averages as u64
     }
 
     /// A bit for each asset that the contract reads.

@@ -11,19 +11,35 @@ const MAX_BASE_STEPS: f64 = 1000.0;
 /// A gap below this share of its date is left whole, as its parts could round to nothing.
 const SHORTEST_CUT_GAP: f64 = 1e-12;
 
+/// The shortest base step, in years. A shorter one could round to nothing.
+const SHORTEST_STEP: f64 = 1e-12;
+
+/// A gap that is longer than some whole steps by this share of one differs only by rounding, and gets no further step.
+const ROUNDING: f64 = 1e-9;
+
+/// How each gap is cut.
+struct Cuts {
+    /// The longest base step, in years.
+    longest: f64,
+    /// The fewest base steps in a gap.
+    least: f64,
+    /// The steps in a base step.
+    factor: f64,
+}
+
 impl Stepping {
     /// Today, then the time of each step. They follow from the terms alone, so a moved market has the same steps.
     pub fn times(self, terms: &ResolvedTerms) -> Result<Vec<f64>> {
         let gaps: Vec<_> =
             terms.dates.iter().scan(0.0, |start, &end| Some((std::mem::replace(start, end), end))).collect();
-        let (longest, least, factor) = match self {
-            Self::Longest(longest) => (longest, 1.0, 1.0),
+        let Cuts { longest, least, factor } = match self {
+            Self::Longest(longest) => Cuts { longest, least: 1.0, factor: 1.0 },
             Self::Exact(resolution) => resolution.cuts(terms, 0),
             Self::Continuous { resolution, halvings } => resolution.cuts(terms, halvings),
         };
         let cuts = |(start, end): &(f64, f64)| match end - start {
             gap if gap < SHORTEST_CUT_GAP * end => 1.0,
-            gap => (gap / longest - 1e-9).ceil().max(least) * factor,
+            gap => (gap / longest - ROUNDING).ceil().max(least) * factor,
         };
         let steps: f64 = gaps.iter().map(cuts).sum();
         if matches!(self, Self::Longest(_)) && steps > MAX_FIXINGS as f64 {
@@ -40,11 +56,9 @@ impl Stepping {
 }
 
 impl Resolution {
-    /// The longest base step, the least base steps in a gap, and the steps in a base step.
-    fn cuts(self, terms: &ResolvedTerms, halvings: u32) -> (f64, f64, f64) {
+    fn cuts(self, terms: &ResolvedTerms, halvings: u32) -> Cuts {
         let life = terms.dates.last().map_or(1.0, |&last| last);
-        // No step is cut so short that it could round to nothing.
-        let longest = (life / self.per_life).min(self.longest).max(life / MAX_BASE_STEPS).max(1e-12);
+        let longest = (life / self.per_life).min(self.longest).max(life / MAX_BASE_STEPS).max(SHORTEST_STEP);
         // The dates from an average's first fixing to its use.
         let spans = terms.nominations.iter().flat_map(|nomination| {
             let date = |time: f64| terms.dates.partition_point(|&date| date < time);
@@ -57,6 +71,6 @@ impl Resolution {
         });
         let span = spans.max().map_or(f64::INFINITY, |span| terms.rolling.map_or(span, |rolling| rolling.span) as f64);
         let least = (self.per_window / span).ceil().min((MAX_BASE_STEPS / terms.dates.len() as f64).floor());
-        (longest, least.max(1.0), f64::from(1 << halvings))
+        Cuts { longest, least: least.max(1.0), factor: f64::from(1 << halvings) }
     }
 }

@@ -1,4 +1,4 @@
-//! The volumes of volume at which the value is kept.
+//! The volumes at which the value is kept.
 //!
 //! The value is concave in the volume, and straight between a few *knots*: those from which whole takes lead to a limit
 //! or to the start of a penalty. With even ranges they are few, and all are kept. Otherwise their number doubles at
@@ -10,14 +10,22 @@ use super::limits::Limit;
 use crate::error::{Result, fail};
 use crate::runtime::memory;
 
-/// A run of knots of this many knots or fewer is no cheaper than all of them.
+/// With this many knots or fewer, those near a path's volume cost no less than all of them.
 pub const FEW_KNOTS: usize = 4;
 
-/// Levels this close are one. The widest choice is 1.
+/// Volumes this close are one. The widest choice is 1.
 const SAME: f64 = 1e-9;
 
-/// The knots that a step may have before it is thinned, whatever its range.
-const BUDGET: [f64; 2] = [128.0, 1024.0];
+/// The knots that a step may have before it is thinned. Even takes need two for each take in the range, one from each
+/// limit, and a few more for penalties.
+const KNOTS_PER_TAKE: f64 = 2.0;
+const SPARE_KNOTS: f64 = 8.0;
+/// The bounds on that budget. The least keeps a narrow range accurate, and the most keeps a wide one affordable.
+const LEAST_BUDGET: f64 = 128.0;
+const MOST_BUDGET: f64 = 1024.0;
+
+/// The knots' memory is checked each time that they grow by this much.
+const CHECKED_BYTES: u64 = 1 << 20;
 
 /// What may be chosen at one step, and the volumes that it leads to.
 pub struct GridSlice {
@@ -80,19 +88,19 @@ impl VolumeGrid {
         let mut slices = Vec::<GridSlice>::with_capacity(limits.len());
         let mut bytes = 0;
         for period in limits.split_inclusive(|limit| limit.resets).rev() {
-            let (budget, spacing) = grid(period, fineness);
+            let thinning = thinning(period, fineness);
             for limit in period.iter().rev() {
-                let slice = slice(limit, slices.last(), budget, spacing);
+                let slice = slice(limit, slices.last(), thinning);
                 let before = bytes;
-                bytes += 8 * slice.knots.len() as u64;
-                if bytes > memory_limit.max(1 << 20) {
+                bytes += size_of_val(&*slice.knots) as u64;
+                if bytes > memory_limit.max(CHECKED_BYTES) {
                     fail!(
                         Limit,
                         "the levels of volume alone need over {bytes} bytes; the memory limit is {memory_limit}"
                     );
                 }
-                if bytes >> 20 > before >> 20 {
-                    memory::probe(1 << 20)?;
+                if bytes / CHECKED_BYTES > before / CHECKED_BYTES {
+                    memory::probe(CHECKED_BYTES)?;
                 }
                 slices.push(slice);
             }
@@ -118,7 +126,7 @@ impl VolumeGrid {
         })
     }
 
-    /// The volume grid on a finer grid, unless this one has every vertex.
+    /// A finer grid, unless this one has every vertex.
     pub fn refined(&self, fineness: f64) -> Result<Option<Self>> {
         let limits = || self.slices.iter().map(|slice| slice.limit.clone()).collect();
         self.is_thinned().then(|| Self::new(limits(), self.fineness * fineness, u64::MAX)).transpose()
@@ -139,19 +147,27 @@ impl VolumeGrid {
     }
 }
 
-/// The most knots for a step of a period, and the spacing of the grid that replaces more.
-fn grid(period: &[Limit], fineness: f64) -> (usize, f64) {
+/// When and how the steps of one period are thinned.
+#[derive(Clone, Copy)]
+struct Thinning {
+    /// The most knots for a step.
+    budget: usize,
+    /// That of the even grid which replaces more.
+    spacing: f64,
+}
+
+fn thinning(period: &[Limit], fineness: f64) -> Thinning {
     let range = period.iter().map(|limit| limit.high - limit.low).fold(SAME, f64::max);
     let widths = || period.iter().map(|limit| limit.width).filter(|&width| width > 0.0);
     let take = (widths().sum::<f64>() / widths().count().max(1) as f64).max(SAME);
-    let budget = (2.0 * range / take + 8.0).clamp(BUDGET[0], BUDGET[1]);
+    let budget = (KNOTS_PER_TAKE * range / take + SPARE_KNOTS).clamp(LEAST_BUDGET, MOST_BUDGET);
     // A spacing that divides an even take leads from knots to knots.
     let spacing = range / budget;
     let spacing = if spacing < take { take / (take / spacing).floor() } else { spacing };
-    ((budget * fineness) as usize, spacing / fineness)
+    Thinning { budget: (budget * fineness) as usize, spacing: spacing / fineness }
 }
 
-fn slice(limit: &Limit, next: Option<&GridSlice>, budget: usize, spacing: f64) -> GridSlice {
+fn slice(limit: &Limit, next: Option<&GridSlice>, Thinning { budget, spacing }: Thinning) -> GridSlice {
     let Limit { low, high, resets, .. } = *limit;
     let mut inner = next.filter(|_| !resets).map_or_else(Vec::new, GridSlice::vertices);
     let tidy = |volumes: &mut Vec<f64>| {
@@ -179,4 +195,46 @@ fn slice(limit: &Limit, next: Option<&GridSlice>, budget: usize, spacing: f64) -
         _ => 0,
     };
     GridSlice { limit: limit.clone(), knots, thinned, value_count }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::schedule::Schedule;
+    use crate::control::terms::Terms;
+    use crate::control::testing::FixedStrike;
+    use crate::model::Stepping;
+
+    fn grid(daily: Vec<f64>, least: f64, most: f64) -> VolumeGrid {
+        let terms = FixedStrike { strike: 30.0, daily, least, most }.resolve(1).unwrap();
+        Schedule::new(terms, Stepping::Longest(1.0), 1.0, u64::MAX).unwrap().grid
+    }
+
+    #[test]
+    fn one_right_has_a_value_only_while_it_is_unused_and_a_date_is_left() {
+        let grid = grid(vec![1.0; 3], 0.0, 1.0);
+        assert!(grid.optional && grid.stopping);
+        assert_eq!(grid.slices.iter().map(|slice| slice.value_count).collect::<Vec<_>>(), [1, 1, 1, 0]);
+        assert_eq!(grid.slices[1].value_of(1), None);
+    }
+
+    #[test]
+    fn even_takes_keep_just_the_volumes_that_lead_to_a_limit() {
+        let grid = grid(vec![1.0; 4], 1.25, 2.5);
+        assert!(!grid.optional && !grid.is_thinned());
+        assert_eq!(*grid.slices[2].knots, [0.0, 0.25, 0.5, 1.25, 1.5, 2.0]);
+        assert!(grid.refined(2.0).unwrap().is_none());
+    }
+
+    #[test]
+    fn uneven_takes_are_thinned_and_every_range_keeps_its_ends() {
+        let grid = grid((0..24).map(|day| 0.6 + 0.4 * f64::from(day * day).sin()).collect(), 7.7, 9.1);
+        assert!(grid.is_thinned());
+        assert!(grid.most_knots as f64 <= LEAST_BUDGET + 2.0);
+        for slice in &grid.slices {
+            assert_eq!([slice.knots[0], slice.knots[slice.knots.len() - 1]], [slice.low, slice.high]);
+            assert!(slice.knots.is_sorted_by(|below, above| below < above));
+        }
+        assert!(grid.refined(4.0).unwrap().unwrap().knots() > grid.knots());
+    }
 }
