@@ -10,10 +10,10 @@ use super::whitening::{LowerMap, ORIGIN, Points};
 /// Centres are stored, and summed over one common denominator, in groups of this many.
 pub const GROUP: usize = 4;
 
-/// The most coordinates in which the points of a fan can differ.
+/// The most coordinates in which the states of one quadrature can differ.
 pub const MAX_MOVING: usize = 9;
 
-/// The coordinates in which one point of a fan differs from the others.
+/// The coordinates in which one of those states differs from the others.
 pub type Moving = [Row; MAX_MOVING];
 
 type Group = [f64; GROUP];
@@ -91,8 +91,8 @@ impl Kernels {
         (self.groups[0][0] + 2.0).recip()
     }
 
-    /// Writes each kernel's values at a block of points, times their weights, to the leading columns. The usual value is
-    /// taken off, or its square would swamp the normal equations with rounding.
+    /// Writes each kernel's values at a block of points, times their weights, to the leading columns. The usual value
+    /// is taken off, or its square would swamp the normal equations with rounding.
     #[inline(always)]
     pub fn write_columns<S: Simd>(&self, simd: S, points: &Points, weight: &Row, columns: &mut Columns, block: usize) {
         let mut mapped = ORIGIN;
@@ -109,21 +109,21 @@ impl Kernels {
         }
     }
 
-    /// Evaluates weighted sums of the kernels on a fan: points that share their leading coordinates,
+    /// Evaluates weighted sums of the kernels at some states: points that share their leading coordinates,
     /// `fixed`. The distance along those is paid once for each centre, not once for each point.
     ///
-    /// `sums` takes one run of `fan.len()` rows for each set of weights.
+    /// `sums` takes one run of `states.len()` rows for each set of weights.
     #[inline(always)]
     pub fn sum_at_states<S: Simd>(
         &self,
         simd: S,
         fixed: &[Row],
-        fan: &[Moving],
+        states: &[Moving],
         weights: &[Vec<f64>],
         sums: &mut [Row],
         scratch: &mut StatesScratch,
     ) {
-        self.place(simd, fixed, fan, scratch);
+        self.place(simd, fixed, states, scratch);
         match self.map.dimension() - fixed.len() {
             1 => self.sum_placed::<S, 1>(simd, fixed.len(), weights, sums, scratch),
             2 => self.sum_placed::<S, 2>(simd, fixed.len(), weights, sums, scratch),
@@ -135,12 +135,12 @@ impl Kernels {
                 self.values_at_states(
                     simd,
                     fixed,
-                    fan,
-                    &vec![Row::splat(1.0); fan.len()],
+                    states,
+                    &vec![Row::splat(1.0); states.len()],
                     scratch,
                     #[inline(always)]
                     |first, values| {
-                        for (weights, sums) in weights.iter().zip(sums.chunks_mut(fan.len())) {
+                        for (weights, sums) in weights.iter().zip(sums.chunks_mut(states.len())) {
                             for (sum, values) in sums.iter_mut().zip(values.chunks(GROUP)) {
                                 *sum += Row::combination(simd, &weights[first..], values);
                             }
@@ -151,21 +151,21 @@ impl Kernels {
         }
     }
 
-    /// Each kernel's values on a fan, times each point's scale. `take` receives the index of each group's first kernel,
-    /// and the group's values at each point in turn.
+    /// Each kernel's values at some states, times each point's scale. `take` receives the index of each group's first
+    /// kernel, and the group's values at each point in turn.
     #[inline(always)]
     pub fn values_at_states<S: Simd>(
         &self,
         simd: S,
         fixed: &[Row],
-        fan: &[Moving],
+        states: &[Moving],
         scales: &[Row],
         scratch: &mut StatesScratch,
         mut take: impl FnMut(usize, &[Row]),
     ) {
-        self.place(simd, fixed, fan, scratch);
+        self.place(simd, fixed, states, scratch);
         let StatesScratch { mapped, moving, values, .. } = scratch;
-        values.resize(GROUP * fan.len(), Row::ZERO);
+        values.resize(GROUP * states.len(), Row::ZERO);
         for (index, group) in self.each_group().enumerate() {
             let (along_fixed, along_moving) = group.split_at(1 + fixed.len());
             for part in 0..LANES / S::F64_LANES {
@@ -186,13 +186,13 @@ impl Kernels {
         }
     }
 
-    /// Maps a fan's coordinates into the scratch space.
+    /// Maps the states' coordinates into the scratch space.
     #[inline(always)]
-    fn place<S: Simd>(&self, simd: S, fixed: &[Row], fan: &[Moving], scratch: &mut StatesScratch) {
+    fn place<S: Simd>(&self, simd: S, fixed: &[Row], states: &[Moving], scratch: &mut StatesScratch) {
         let mapped = &mut scratch.mapped.0;
         self.map.apply(simd, fixed, mapped);
-        scratch.moving.resize(fan.len(), [Row::ZERO; MAX_MOVING]);
-        for (point, placed) in fan.iter().zip(&mut scratch.moving) {
+        scratch.moving.resize(states.len(), [Row::ZERO; MAX_MOVING]);
+        for (point, placed) in states.iter().zip(&mut scratch.moving) {
             for (output, row) in (fixed.len()..self.map.dimension()).zip(placed) {
                 *row = mapped[output] + self.map.contribution(simd, output, fixed.len(), point);
             }
@@ -209,7 +209,7 @@ impl Kernels {
         sums: &mut [Row],
         scratch: &mut StatesScratch,
     ) {
-        let StatesScratch { mapped, shared, moving: fan, values, centres } = scratch;
+        let StatesScratch { mapped, shared, moving: states, values, centres } = scratch;
         centres.clear();
         self.each_group().for_each(|group| centres.extend_from_slice(&group[group.len() - MOVING..]));
         shared.resize((self.count * S::F64_LANES).div_ceil(LANES), Row::ZERO);
@@ -221,9 +221,9 @@ impl Kernels {
             for (shared, group) in shared.iter_mut().zip(self.each_group()) {
                 *shared = denominators(simd, &group[..=fixed], &mapped.0, part);
             }
-            for first in (0..fan.len()).step_by(2) {
-                let places = [first, (first + 1).min(fan.len() - 1)];
-                let points = [&fan[places[0]], &fan[places[1]]];
+            for first in (0..states.len()).step_by(2) {
+                let places = [first, (first + 1).min(states.len() - 1)];
+                let points = [&states[places[0]], &states[places[1]]];
                 if let [weights] = weights {
                     let mut pair = [simd.splat_f64s(0.0); 2];
                     for ((centres, &shared), weights) in centres.iter().zip(&*shared).zip(weights.as_chunks().0) {
@@ -246,8 +246,9 @@ impl Kernels {
                         values.iter_mut().zip(group).for_each(|(pair, value)| pair[side] = value);
                     }
                 }
-                for (sets, sums) in weights.chunks(SETS).zip(sums.chunks_mut(SETS * fan.len())) {
-                    for (pair, sums) in weighted_sums(simd, sets, values).into_iter().zip(sums.chunks_mut(fan.len())) {
+                for (sets, sums) in weights.chunks(SETS).zip(sums.chunks_mut(SETS * states.len())) {
+                    for (pair, sums) in weighted_sums(simd, sets, values).into_iter().zip(sums.chunks_mut(states.len()))
+                    {
                         for (place, sum) in places.into_iter().zip(pair) {
                             sums[place].vectors_mut::<S>()[part] = sum;
                         }

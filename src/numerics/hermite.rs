@@ -75,7 +75,8 @@ impl GaussHermite {
         }
     }
 
-    /// Adds each node's weight in the integral of that polynomial from z to infinity, given the density and the tail at z.
+    /// Adds each node's weight in the integral of that polynomial from z to infinity, given the density and the tail at
+    /// z.
     #[inline(always)]
     pub fn add_tail_weights<S: Simd>(&self, simd: S, z: &Row, [density, tail]: [Row; 2], weights: &mut [Row]) {
         let mut before = Row::ZERO;

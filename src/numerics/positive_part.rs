@@ -88,8 +88,8 @@ impl KinkedRule {
         holds_probe
     }
 
-    /// Hands over the roots in order, with the normal density and tail there: negated where the polynomial falls, and 0 in
-    /// a lane that has no more. Gives whether it is positive before the first, and at the probe.
+    /// Hands over the roots in order, with the normal density and tail there: negated where the polynomial falls, and 0
+    /// in a lane that has no more. Gives whether it is positive before the first, and at the probe.
     #[inline(always)]
     fn each_root<S: Simd>(
         &self,

@@ -48,7 +48,8 @@ fn mix(seed: u64) -> u64 {
     rand_xoshiro::SplitMix64::seed_from_u64(seed).next_u64()
 }
 
-/// Writes a block of points that cover the body of a standard normal law evenly, one coordinate to a row. They take no seed.
+/// Writes a block of points that cover the body of a standard normal law evenly, one coordinate to a row. They take no
+/// seed.
 pub fn even_cloud(block: usize, rows: &mut [Row]) {
     for (coordinate, row) in (0..).zip(rows) {
         let shares = Row::from_fn(|l| sobol_burley::sample((block * LANES + l) as u32, coordinate, 2).into());

@@ -29,12 +29,13 @@ impl PathBlock {
         }
     }
 
-    /// Keeps each [`Self::spot_over_forward`] that the fixings need, in the room that a drifted block has for its importances.
+    /// Keeps each [`Self::spot_over_forward`] that the fixings need, in the room that a drifted block has for its
+    /// importances.
     pub fn keeping_spots(self) -> Self {
         Self { spots_over_forward: vec![Row::ZERO; self.paths.steps() + 1], ..self }
     }
 
-    /// The bytes of one, with totals for this many problems, and room for its importances.
+    /// The bytes of one, with running sums for this many problems, and room for its importances.
     pub fn bytes(schedule: &Schedule, shape: Shape, problems: usize) -> u64 {
         let rows = schedule.times.len() * (shape.drivers + shape.state + 1);
         (size_of::<Row>() * (rows + schedule.running_sum_count() * problems)) as u64
@@ -49,8 +50,8 @@ impl PathBlock {
         block
     }
 
-    /// States that are no paths: at every step, these standard normal points on the state's own law there. None unless the
-    /// process can place them.
+    /// States that are no paths: at every step, these standard normal points on the state's own law there. None unless
+    /// the process can place them.
     pub fn spread(problems: &[&ControlProblem], points: &[Row]) -> Option<Self> {
         let mut block = Self::new(problems, problems[0].steps());
         problems[0].process.spread(points, &mut block.paths).then_some(block)
@@ -96,13 +97,9 @@ impl PathBlock {
                 for (leg, loadings) in
                     schedule.legs[quote.legs.clone()].iter().zip(&forward_loadings[quote.legs.clone()])
                 {
-                    let spot_over_forward = loadings.over_today(simd, self.paths.state(*step));
+                    let over_today = loadings.over_today(simd, self.paths.state(*step));
                     for (running_sums, problem) in self.running_sums.iter_mut().zip(problems) {
-                        running_sums[*sum].add_scaled(
-                            simd,
-                            leg.weight * problem.quoted[leg.forward],
-                            &spot_over_forward,
-                        );
+                        running_sums[*sum].add_scaled(simd, leg.weight * problem.quoted[leg.forward], &over_today);
                     }
                 }
             }

@@ -9,9 +9,10 @@ use crate::numerics::elementary::exp;
 use crate::numerics::simd::{LANES, Row, lanes, vectorised};
 use crate::numerics::statistics::ramp;
 
+/// The most exercises that paths drift toward: one for each drifted path of a block.
 pub const MAX_TARGETS: usize = LANES / 2;
 
-/// The longest drift, in standard deviations.
+/// The longest drift, in standard deviations. What lies farther has a chance below 1e-9.
 const FARTHEST: f64 = 6.0;
 
 /// The distances from the money, in standard deviations, over which the drift sets in. Nearer, most paths pay anyway.
@@ -23,6 +24,29 @@ const END: [f64; 2] = [8.0, 12.0];
 /// A drift goes this far into the money, and at most this much farther than the nearest exercise lies.
 const DEPTH: f64 = 0.3;
 const BEYOND_NEAREST: f64 = 1.5;
+
+/// The likeliest way into the money at one exercise.
+struct Way {
+    /// In standard deviations. It is negative in the money.
+    distance: f64,
+    /// A unit vector of shocks, or empty if the distance is infinite.
+    direction: Vec<f64>,
+}
+
+impl Way {
+    /// For a margin that keeps its sign in every market.
+    fn certain(is_in_the_money: bool) -> Self {
+        Self { distance: if is_in_the_money { f64::NEG_INFINITY } else { f64::INFINITY }, direction: Vec::new() }
+    }
+}
+
+/// One price in a margin.
+struct MarginTerm<'a> {
+    step: usize,
+    /// Its forward, times its weight.
+    amount: f64,
+    loadings: &'a ForwardLoadings,
+}
 
 pub struct ImportanceDrift {
     /// For each target, the drift of every shock up to its exercise.
@@ -40,15 +64,15 @@ impl ImportanceDrift {
         }
         let count = 1 << exercises.len().min(MAX_TARGETS).ilog2();
         let targets = (0..count).map(|target| exercises[exercises.len() - 1 - target * exercises.len() / count]);
-        let mut ways: Vec<(f64, Vec<f64>)> = targets.map(|step| way_into_the_money(problem, step)).collect();
-        let nearest = ways.iter().map(|way| way.0).fold(f64::INFINITY, f64::min);
+        let mut ways: Vec<Way> = targets.map(|step| way_into_the_money(problem, step)).collect();
+        let nearest = ways.iter().map(|way| way.distance).fold(f64::INFINITY, f64::min);
         let strength = ramp(nearest, ONSET[0], ONSET[1]) * (1.0 - ramp(nearest, END[0], END[1]));
-        for (distance, direction) in &mut ways {
+        for Way { distance, direction } in &mut ways {
             let length = strength * (*distance + DEPTH).min(nearest + BEYOND_NEAREST).min(FARTHEST);
             direction.iter_mut().for_each(|drift| *drift *= length);
         }
         (strength > 0.0)
-            .then(|| Self { drifts: ways.into_iter().map(|way| way.1).collect(), distance: strength * nearest })
+            .then(|| Self { drifts: ways.into_iter().map(|way| way.direction).collect(), distance: strength * nearest })
     }
 
     /// Drifts the shocks, and writes each path's weight at each step. `turn` says which lanes take which target.
@@ -85,46 +109,48 @@ impl ImportanceDrift {
     }
 }
 
-/// The distance to the money in standard deviations, and the unit vector of shocks that leads there. The logarithm of
-/// what the holder receives over what the holder pays is taken to be linear in the shocks.
-fn way_into_the_money(problem: &ControlProblem, exercise: usize) -> (f64, Vec<f64>) {
+/// The logarithm of what the holder receives over what the holder pays is taken to be linear in the shocks.
+fn way_into_the_money(problem: &ControlProblem, exercise: usize) -> Way {
     let nomination = problem.nominations[exercise].as_ref().expect("a target is an exercise");
     let schedule = problem.schedule;
     let drivers = problem.shape.drivers;
-    // Each price in the margin: its step, its weighted forward, and how it moves with the state.
     let mut terms = Vec::new();
     let mut add = |step: usize, quote: &Quote, weight: f64| {
-        terms.push((step, weight * quote.spot_weight * problem.forwards[step], &ForwardLoadings::SPOT));
+        let amount = weight * quote.spot_weight * problem.forwards[step];
+        terms.push(MarginTerm { step, amount, loadings: &ForwardLoadings::SPOT });
         let legs = schedule.legs[quote.legs.clone()].iter().zip(&problem.forward_loadings[quote.legs.clone()]);
-        terms.extend(legs.map(|(leg, loadings)| (step, weight * leg.weight * problem.quoted[leg.forward], loadings)));
+        for (leg, loadings) in legs {
+            terms.push(MarginTerm { step, amount: weight * leg.weight * problem.quoted[leg.forward], loadings });
+        }
     };
     for run in &nomination.terms.runs {
         schedule.fixings_of(run).for_each(|fixing| add(fixing.step, &fixing.quote, nomination.scale * run.weight));
     }
     add(exercise, &nomination.terms.live, nomination.scale);
-    terms.sort_by_key(|term| term.0);
+    terms.sort_by_key(|term| term.step);
 
     let side = |sign: f64| {
-        terms.iter().map(|term| term.1).chain([nomination.constant]).map(|term| (sign * term).max(0.0)).sum::<f64>()
+        let amounts = terms.iter().map(|term| term.amount).chain([nomination.constant]);
+        amounts.map(|amount| (sign * amount).max(0.0)).sum::<f64>()
     };
     let received = side(1.0);
     let paid = side(-1.0);
     if received == 0.0 || paid == 0.0 {
-        return (if received == 0.0 { f64::INFINITY } else { f64::NEG_INFINITY }, Vec::new());
+        return Way::certain(received != 0.0);
     }
     let mut direction = vec![0.0; exercise * drivers];
     let mut slopes = [0.0; MAX_STATE];
-    for (before, loadings) in direction.chunks_mut(drivers).enumerate().rev() {
-        while let Some((_, term, loadings)) = terms.pop_if(|term| term.0 > before) {
-            let share = term / if term > 0.0 { received } else { paid };
+    for (before, of_shocks) in direction.chunks_mut(drivers).enumerate().rev() {
+        while let Some(MarginTerm { amount, loadings, .. }) = terms.pop_if(|term| term.step > before) {
+            let share = amount / if amount > 0.0 { received } else { paid };
             slopes.iter_mut().zip(loadings.weights).for_each(|(slope, weight)| *slope += share * weight);
         }
-        loadings.copy_from_slice(&problem.process.pull_back(before, &mut slopes)[..drivers]);
+        of_shocks.copy_from_slice(&problem.process.pull_back(before, &mut slopes)[..drivers]);
     }
     let deviation = direction.iter().map(|loading| loading * loading).sum::<f64>().sqrt();
     if deviation == 0.0 {
-        return (if received > paid { f64::NEG_INFINITY } else { f64::INFINITY }, Vec::new());
+        return Way::certain(received > paid);
     }
     direction.iter_mut().for_each(|loading| *loading /= deviation);
-    (libm::log(paid / received) / deviation, direction)
+    Way { distance: libm::log(paid / received) / deviation, direction }
 }

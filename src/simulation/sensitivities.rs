@@ -1,7 +1,7 @@
 //! A value's sensitivities to all of today's prices at once, by one sweep back along each block of paths.
 //!
-//! With the choices held fixed, a value is linear in the forwards and the constants of its [`Payoffs`]. So its sensitivities value
-//! the same choices on any other curves, whatever the number of their pillars.
+//! With the volumes held fixed, a value is linear in the forwards and the constants of its [`Payoffs`]. So its
+//! sensitivities value the same volumes on any other curves, whatever the number of their pillars.
 
 use super::block::PathBlock;
 use super::exercise_path::{Exercise, ExercisePath};
@@ -11,7 +11,7 @@ use crate::numerics::products::add;
 use crate::numerics::simd::{Row, Simd, lanes, vectorised};
 use crate::runtime::Job;
 
-/// The parts in which blocks are shared among threads.
+/// The parts in which blocks are shared among threads. It is fixed, so that no sum depends on the threads.
 const BATCHES: usize = 16;
 
 #[derive(Clone)]
@@ -20,9 +20,9 @@ pub struct Sensitivities {
     forwards: Vec<f64>,
     quoted: Vec<f64>,
     constants: Vec<f64>,
-    /// For each penalty of each step, in its [`PricedPenalty::amounts`](super::payoffs::Cost::amounts).
+    /// For each penalty of each step, in its `PricedPenalty::amounts`.
     penalties: Vec<Vec<[f64; 2]>>,
-    /// The mean volume taken at each step, where paths have followed a [`ExercisePath`].
+    /// The mean volume taken at each step, where paths have followed an [`ExercisePath`].
     pub mean_taken: Vec<f64>,
 }
 
@@ -70,7 +70,7 @@ impl Sensitivities {
 /// What the margins of one block of paths add to the sensitivities.
 pub struct ReverseSweep {
     pub sensitivities: Sensitivities,
-    /// Each path's slope in each running sum.
+    /// Each path's adjoint of each running sum.
     running_sums: Vec<Row>,
 }
 
@@ -101,11 +101,12 @@ impl ReverseSweep {
             Ok((sums.sensitivities, own))
         })?;
         let mut sensitivities = Sensitivities::new(problem);
-        batches.iter().for_each(|batch| sensitivities.add(&batch.0));
-        Ok((sensitivities, batches.into_iter().map(|batch| batch.1).collect()))
+        batches.iter().for_each(|(of_batch, _)| sensitivities.add(of_batch));
+        Ok((sensitivities, batches.into_iter().map(|(_, own)| own).collect()))
     }
 
-    /// Counts the margin at a step with these weights, in a state where the price over its forward is `spot_over_forward`.
+    /// Counts the margin at a step with these weights, in a state where the price over its forward is
+    /// `spot_over_forward`.
     #[inline(always)]
     pub fn add_margin<S: Simd>(
         &mut self,
@@ -148,8 +149,9 @@ impl ReverseSweep {
                         &spot_over_forward,
                     );
                     let units = lanes!(|l| if size[l] > 0.0 { -weight * penalty.units_at(volumes[l]) } else { 0.0 });
-                    *sensitivities =
-                        [sensitivities[0] + units.sum(), sensitivities[1] + (units * spot_over_forward).sum()];
+                    let [in_constant, in_spot_weight] = sensitivities;
+                    *in_constant += units.sum();
+                    *in_spot_weight += (units * spot_over_forward).sum();
                     weights.add_scaled(simd, penalty.of_margin, &units);
                 }
                 self.add_margin(simd, problem, step, &weights, state, &spot_over_forward);
@@ -158,7 +160,7 @@ impl ReverseSweep {
         self.settle(problem, block);
     }
 
-    /// Passes the running_sums' sensitivities on to their fixings, which leaves the sweep ready for another block.
+    /// Passes the running sums' adjoints on to their fixings, which leaves the sweep ready for another block.
     pub fn settle(&mut self, problem: &ControlProblem, block: &PathBlock) {
         vectorised!(|simd| {
             for Fixing { step, sum, quote } in problem.schedule.fixings.iter().rev() {

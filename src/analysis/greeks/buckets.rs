@@ -6,6 +6,10 @@ use crate::model::{Bump, Model};
 use crate::runtime::Job;
 use crate::simulation::Sensitivities;
 
+/// The bump of a pillar's logarithm. Its values have no noise, so it need only stand clear of rounding.
+const PILLAR_BUMP: f64 = 1e-6;
+
+/// One of the model's numbered inputs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Bucket {
     /// The spot of an asset other than the first.
@@ -72,8 +76,11 @@ impl Bucket {
 /// The pillars of an asset's curve that some forward in the schedule depends on.
 fn pillars_in_use(model: &Model, schedule: &Schedule, asset: usize) -> Vec<usize> {
     let Some(curve) = model.forward_curve(asset) else { return Vec::new() };
-    let steps =
-        schedule.fixings.iter().map(|fixing| fixing.step).chain(schedule.nominations.iter().map(|choice| choice.step));
+    let steps = schedule
+        .fixings
+        .iter()
+        .map(|fixing| fixing.step)
+        .chain(schedule.nominations.iter().map(|nomination| nomination.step));
     let prices = steps.map(|step| (0, schedule.times[step])).chain(schedule.forwards.iter().copied());
     let times =
         prices.filter(|&(other, time)| other == asset && time > 0.0).map(|(_, time)| time.min(curve.last_time()));
@@ -83,8 +90,8 @@ fn pillars_in_use(model: &Model, schedule: &Schedule, asset: usize) -> Vec<usize
     pillars
 }
 
-/// Fills in the pillars among the slopes in [`Bucket::all`]. An asset's delta is known better than the sum of its pillars'
-/// deltas, so they share out what they miss of it.
+/// Fills in the pillars among the slopes in [`Bucket::all`]. An asset's delta is known better than the sum of its
+/// pillars' deltas, so they share out the difference.
 pub fn write_pillar_deltas(
     trade: &Trade,
     swept: &Sensitivities,
@@ -92,13 +99,12 @@ pub fn write_pillar_deltas(
     slopes: &mut [f64],
     job: Job,
 ) -> Result<()> {
-    const SIZE: f64 = 1e-6;
     let buckets = Bucket::all(trade);
     let none = Bump::default();
     let base = swept.value(&trade.payoffs(&none)?);
     let gain = |bucket: Bucket| {
         job.advance(0.0)?;
-        Ok((swept.value(&trade.payoffs(&bucket.bump(SIZE, none))?) - base) / SIZE)
+        Ok((swept.value(&trade.payoffs(&bucket.bump(PILLAR_BUMP, none))?) - base) / PILLAR_BUMP)
     };
     for asset in 0..trade.model.assets() {
         let whole = Bucket::Asset(asset);
@@ -108,9 +114,9 @@ pub fn write_pillar_deltas(
         let parallel = gain(whole)?;
         // Before the first pillar, forwards lean on the spot.
         let size = gains.iter().map(|gain| gain.abs()).sum::<f64>() + (parallel - gains.iter().sum::<f64>()).abs();
-        let share = ((delta * whole.scale(trade.model) - parallel) / size.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0);
+        let correction = ((delta * whole.scale(trade.model) - parallel) / size.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0);
         for ((bucket, slope), gain) in buckets.iter().zip(slopes.iter_mut()).filter(|pair| own(pair.0)).zip(gains) {
-            *slope = (gain + share * gain.abs()) / bucket.scale(trade.model);
+            *slope = (gain + correction * gain.abs()) / bucket.scale(trade.model);
         }
     }
     Ok(())

@@ -52,6 +52,14 @@ pub struct Experiment {
     contrasts: Vec<Contrast>,
 }
 
+/// A run of contrasts that fit in memory together.
+struct Batch {
+    contrasts: Range<usize>,
+    /// The numbers of their bumped problems. Those that leave the process alone come first, so that they are neighbours
+    /// of the problem itself.
+    members: Vec<usize>,
+}
+
 impl Experiment {
     fn add(&mut self, bump: Bump) -> usize {
         self.bumps.push(bump);
@@ -91,7 +99,7 @@ impl Experiment {
     pub fn run(&self, solved: &Solved, job: Job) -> Result<Vec<Estimate>> {
         let batches = self.batches(solved);
         let mut found = Vec::with_capacity(self.contrasts.len());
-        for (contrasts, members) in &batches {
+        for Batch { contrasts, members } in &batches {
             let nearby =
                 members.iter().map(|&member| solved.trade.bumped(solved.problem, &self.bumps[member - 1], job));
             let nearby = nearby.collect::<Result<Vec<_>>>()?;
@@ -113,14 +121,12 @@ impl Experiment {
         Ok(found)
     }
 
-    /// Runs of contrasts that fit in memory together, each with its bumped problems. Those that leave the process alone
-    /// come first, so that they are neighbours of the problem itself.
-    fn batches(&self, solved: &Solved) -> Vec<(Range<usize>, Vec<usize>)> {
-        let mut batches: Vec<(Range<usize>, Vec<usize>)> = Vec::new();
+    fn batches(&self, solved: &Solved) -> Vec<Batch> {
+        let mut batches: Vec<Batch> = Vec::new();
         let moves = |member: &usize| self.bumps[member - 1].moves_dynamics();
         for (index, contrast) in self.contrasts.iter().enumerate() {
             let joined = |members: &[usize]| {
-                let own = contrast.terms.iter().map(|term| term.0).filter(|&problem| problem > 0);
+                let own = contrast.terms.iter().map(|&(problem, _)| problem).filter(|&problem| problem > 0);
                 let mut members: Vec<usize> = members.iter().copied().chain(own).collect();
                 members.sort_by_key(|member| (moves(member), *member));
                 members.dedup();
@@ -132,10 +138,11 @@ impl Experiment {
                         <= solved.trade.other_processes(solved.batch)
             };
             match batches.last_mut() {
-                Some((contrasts, members)) if fits(&joined(members)) => {
-                    (contrasts.end, *members) = (index + 1, joined(members))
+                Some(batch) if fits(&joined(&batch.members)) => {
+                    batch.contrasts.end = index + 1;
+                    batch.members = joined(&batch.members);
                 }
-                _ => batches.push((index..index + 1, joined(&[]))),
+                _ => batches.push(Batch { contrasts: index..index + 1, members: joined(&[]) }),
             }
         }
         batches

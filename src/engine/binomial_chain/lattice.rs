@@ -14,15 +14,15 @@ use crate::runtime::{Job, memory};
 /// What a refusal ends with.
 pub const ALTERNATIVES: &str = "GPR-GHQ and Longstaff-Schwartz can";
 
-/// The low bits whose share of the window's sum is tabulated; the table stays in the first-log spot cache.
+/// The low bits whose part of the window's sum is tabulated; the table stays in the first-level cache.
 const TABLE_BITS: usize = 10;
-/// The states in one thread's task, which stay in its second-log spot cache.
+/// The states in one thread's task, which stay in its second-level cache.
 const TASK: usize = 1 << 14;
 /// The steps that a task takes before threads exchange their states. Its runs are then still as long as the table.
 const STRIDE: usize = 5;
 
-/// What a thread holds between the steps of a task.
-pub const SCRATCH_BYTES: u64 = 16 * TASK as u64;
+/// What a thread holds between the steps of a task: the values of two steps.
+pub const SCRATCH_BYTES: u64 = (2 * size_of::<f64>() * TASK) as u64;
 
 /// The moves that the continuation value depends on. At least one, so that states come in pairs.
 pub fn bits(rolling: Rolling) -> usize {
@@ -51,6 +51,14 @@ struct Branch {
     slope: f64,
 }
 
+/// What undoing some moves passes, over the price that it starts from.
+struct Walk {
+    /// The sum of the prices that are in the next window.
+    sum: f64,
+    /// The oldest price.
+    price: f64,
+}
+
 impl<'a> Lattice<'a> {
     pub fn new(problem: &'a ControlProblem) -> Result<Self> {
         let steps = problem.steps();
@@ -65,8 +73,8 @@ impl<'a> Lattice<'a> {
                 let time = Short(problem.schedule.times[step]);
                 fail!(
                     Unsupported,
-                    "the binomial chain cannot price a volatility this low against the drift: the up probability at time \
-                     {time} is {probability:.3e}; {ALTERNATIVES}"
+                    "the binomial chain cannot price a volatility this low against the drift: the up probability at \
+                     time {time} is {probability:.3e}; {ALTERNATIVES}"
                 );
             }
             weights.push([(1.0 - probability) * down, probability * up]);
@@ -75,16 +83,15 @@ impl<'a> Lattice<'a> {
         let mut lattice =
             Self { problem, rolling, bits: bits(rolling), jump, over_moves: [up, down], weights, old_sums: Vec::new() };
         let low = lattice.bits.min(TABLE_BITS);
-        lattice.old_sums = (0..1 << low).map(|moves| lattice.walk_back(moves, low, lattice.bits - low).0).collect();
+        lattice.old_sums = (0..1 << low).map(|moves| lattice.walk_back(moves, low, lattice.bits - low).sum).collect();
         Ok(lattice)
     }
 
-    /// Undoes `count` moves, starting from the price `age` steps old. Gives the sum of the prices passed
-    /// that are in the next window, and the last of them, both over the starting price.
-    fn walk_back(&self, moves: usize, count: usize, age: usize) -> (f64, f64) {
-        (1..=count).fold((0.0, 1.0), |(sum, price), back| {
+    /// Undoes `count` moves, starting from the price `age` steps old.
+    fn walk_back(&self, moves: usize, count: usize, age: usize) -> Walk {
+        (1..=count).fold(Walk { sum: 0.0, price: 1.0 }, |Walk { sum, price }, back| {
             let price = price * self.over_moves[moves >> (count - back) & 1];
-            (sum + price * self.in_next_window(age + back), price)
+            Walk { sum: sum + price * self.in_next_window(age + back), price }
         })
     }
 
@@ -183,7 +190,7 @@ impl<'a> Lattice<'a> {
         let run = self.old_sums.len();
         let low = self.bits.min(TABLE_BITS);
         for (state, values) in (first..).step_by(run).zip(values.chunks_exact_mut(run)) {
-            let (recent_sum, price) = self.walk_back(state >> low, self.bits - low, 0);
+            let Walk { sum: recent_sum, price } = self.walk_back(state >> low, self.bits - low, 0);
             let [down, up] = [0, 1].map(|side| {
                 let weight = self.weights[step][side];
                 let Some(nomination) = &self.problem.nominations[step + 1] else {

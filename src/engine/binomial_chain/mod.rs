@@ -15,13 +15,28 @@ use policy::NearestState;
 /// Past this the number of bytes does not fit in 64 bits.
 const MAX_BITS: usize = 44;
 
+/// With a shorter span, a step is over before another thread could help.
+const LEAST_SHARED_SPAN: usize = 18;
+
+/// A window that spans n prices costs as much at each date as 2^(n − this) simulated steps.
+const STATE_BITS_PER_EFFORT: i32 = 4;
+
+/// The lists of tasks take at most a byte for so many states.
+const STATES_PER_TASK_BYTE: u64 = 256;
+
+/// Gaps between fixings that differ by this share differ only by rounding.
+const SAME_GAP: f64 = 1e-9;
+
 #[derive(Clone, Copy, Debug)]
 pub struct BinomialChain;
 
 impl Engine for BinomialChain {
     fn effort(&self, fixings: usize, span: usize) -> f64 {
-        // Short steps are over before another thread could help.
-        if span < 18 { 0.0 } else { fixings as f64 * 2f64.powi(span.min(MAX_BITS) as i32 - 4) }
+        if span < LEAST_SHARED_SPAN {
+            0.0
+        } else {
+            fixings as f64 * 2f64.powi(span.min(MAX_BITS) as i32 - STATE_BITS_PER_EFFORT)
+        }
     }
 
     fn memory(&self, trade: &Trade, _nearby: usize, request: Request, job: Job) -> Result<u64> {
@@ -36,24 +51,23 @@ impl Engine for BinomialChain {
             Some(_) => check_terms(schedule)?,
         };
         let bits = lattice::bits(rolling);
-        let arrays = 2 + if request.bounds {
-            schedule.nominations.iter().filter(|choice| choice.step > 0).count() as u64
-        } else {
-            0
-        };
+        // Two steps' values are held at once, and for bounds those of each exercise too.
+        let exercises = schedule.nominations.iter().filter(|nomination| nomination.step > 0).count() as u64;
+        let arrays = 2 + if request.bounds { exercises } else { 0 };
         if bits > MAX_BITS {
             let window = rolling.window;
             let power = bits + 4;
             let limit = job.memory_limit();
             fail!(
                 Limit,
-                "window is {window}, for which the binomial chain needs 2^{power} bytes of memory; the memory limit is {limit}"
+                "window is {window}, for which the binomial chain needs 2^{power} bytes of memory; the memory \
+                 limit is {limit}"
             );
         }
-        Ok((arrays << (bits + 3))
-            + (1 << bits) / 256
-            + job.threads() as u64
-                * (PathBlock::bytes(&trade.schedule, trade.shape, 1) + lattice::SCRATCH_BYTES.min(16 << bits)))
+        let states = 1 << bits;
+        let array = size_of::<f64>() as u64 * states;
+        let thread = PathBlock::bytes(schedule, trade.shape, 1) + lattice::SCRATCH_BYTES.min(2 * array);
+        Ok(arrays * array + states / STATES_PER_TASK_BYTE + job.threads() as u64 * thread)
     }
 
     fn solve(&self, problem: &ControlProblem, request: Request, job: Job) -> Result<Box<dyn Solution>> {
@@ -117,7 +131,7 @@ fn check_terms(schedule: &Schedule) -> Result<Rolling> {
     }
     let mut gaps = schedule.times[1..].windows(2).map(|pair| pair[1] - pair[0]);
     if let Some(first) = gaps.next()
-        && let Some(other) = gaps.find(|gap| (gap - first).abs() > 1e-9 * first)
+        && let Some(other) = gaps.find(|gap| (gap - first).abs() > SAME_GAP * first)
     {
         let first = Short(first);
         let other = Short(other);

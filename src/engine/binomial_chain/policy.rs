@@ -5,7 +5,7 @@ use crate::control::ControlProblem;
 use crate::numerics::simd::{LANES, Row};
 use crate::simulation::{Evaluator, Policy, Position};
 
-/// Gives a path the continuation value of the lattice path that tracks it most closely.
+/// Gives a path the continuation value of the lattice path that follows it most closely.
 pub struct NearestState {
     bits: usize,
     jump: f64,
@@ -33,13 +33,13 @@ impl Policy for NearestState {
             let Position { problem, block, step, spot_over_forward, .. } = *position;
             let log_price = |step: usize| block.paths.state(step)[0] + self.log_forwards[step];
             let mut states = [0; LANES];
-            let mut tracked = log_price(step);
+            let mut on_lattice = log_price(step);
             for back in 1..=self.bits {
                 let earlier = log_price(step.saturating_sub(back));
                 for l in 0..LANES {
-                    let rose = earlier[l] < tracked[l];
+                    let rose = earlier[l] < on_lattice[l];
                     states[l] = states[l] << 1 | usize::from(rose);
-                    tracked[l] += if rose { -self.jump } else { self.jump };
+                    on_lattice[l] += if rose { -self.jump } else { self.jump };
                 }
             }
             let later_exercises = self.exercises.len() - self.exercises.partition_point(|&other| other <= step);

@@ -20,6 +20,15 @@ const LEAST_DEVIATION: f64 = 0.25;
 /// Keeps a width above 0 without volatility.
 const LEAST_WIDTH: f64 = 1e-9;
 
+/// Keeps a payoff with no weight on any price from being divided by 0.
+const LEAST_SIZE: f64 = 1e-200;
+
+/// The softness between the begun payoffs and the last, in deviations of the last. They lie far apart in time.
+const LAST_SOFTNESS: f64 = 2.0;
+
+/// The fewest begun payoffs whose best is a feature. The partial sums already tell fewer apart.
+const LEAST_RIVALS: usize = 3;
+
 /// An expected payoff, in the first one's size:
 /// `sum_weight·(running_sums[to] − running_sums[from]) + constant + slope·spot_over_forward`.
 struct Horizon {
@@ -68,7 +77,8 @@ impl ExpectedPayoffs {
         let mut later = (step + 1..=last).filter_map(|at| Some((at, problem.nominations[at].as_ref()?)));
         let last_nomination = problem.nominations[last].as_ref().expect("the last step is an exercise");
         let mut begun = vec![later.next().unwrap_or((last, last_nomination))];
-        if begun[0].1.sum_weight != 0.0 {
+        let (first, first_nomination) = begun[0];
+        if first_nomination.sum_weight != 0.0 {
             begun.extend(later.take_while(|(_, nomination)| nomination.from <= schedule.fixed_by[step]));
         }
         let count = begun.len().min(most - 1);
@@ -81,9 +91,8 @@ impl ExpectedPayoffs {
             _ => begun[index],
         };
         let fixed = schedule.fixed_by[step - 1];
-        let (first, nomination) = begun[0];
-        let weight = nomination.scale.abs() * nomination.terms.size;
-        let unit = 1.0 / (weight * problem.forwards[first]).max(1e-200);
+        let weight = first_nomination.scale.abs() * first_nomination.terms.size;
+        let unit = 1.0 / (weight * problem.forwards[first]).max(LEAST_SIZE);
         let horizon = |index: usize| {
             let (at, nomination) = pick(index);
             let (next_at, next) = pick(index + 1);
@@ -117,7 +126,7 @@ impl ExpectedPayoffs {
     /// Whether so many windows have begun that the advantage says more than averages of them do.
     #[inline(always)]
     pub fn has_advantage(&self) -> bool {
-        self.rivals && self.horizons.len() > 3
+        self.rivals && self.horizons.len() > LEAST_RIVALS
     }
 
     /// Writes the parts of the expected payoffs that the earlier fixings settle.
@@ -145,7 +154,7 @@ impl ExpectedPayoffs {
         }
         let first = self.horizons[0].payoff(simd, &settled[0], &inverse, &spot);
         let last = self.horizons[begun].payoff(simd, &settled[begun], &inverse, &spot);
-        let moneyness = soft_maximum(simd, &best, &last, 2.0 / self.sharpness) * self.sharpness;
+        let moneyness = soft_maximum(simd, &best, &last, LAST_SOFTNESS / self.sharpness) * self.sharpness;
         // Over the price, a put's payoff never falls below −1, however far out of the money it is.
         let moneyness = if self.bounded { lanes!(|l| moneyness[l] * (0.5 + 0.5 * scale[l]).sqrt()) } else { moneyness };
         View { advantage: best - first, moneyness }

@@ -17,6 +17,7 @@ use expected_payoffs::{ExpectedPayoffs, MAX_HORIZONS, View};
 pub use partial_sums::{MAX_PARTIALS, least_partials, most_partials};
 use partial_sums::{PartialSum, partial_sums};
 
+/// The most forwards beside the coordinates. Each is one more unknown in every regression.
 pub const MAX_FORWARDS: usize = 8;
 
 /// The shares of the time that is left at which forwards stand beside the coordinates: far, near, and the spots.
@@ -45,7 +46,7 @@ pub struct Features {
     quick: bool,
 }
 
-/// What the features read from the fixings before its step.
+/// What the features read from the fixings before their step.
 pub struct History {
     pub partials: [Row; MAX_PARTIALS],
     pub fixed: [Row; MAX_PARTIALS],
@@ -66,7 +67,8 @@ impl Features {
         Self::with(problem, step, partials, false)
     }
 
-    /// With fewer payoffs and sums in view, and logarithms good to seven digits: enough for a policy, but not for a smooth price.
+    /// With fewer payoffs and sums in view, and logarithms good to seven digits: enough for a policy, but not for a
+    /// smooth price.
     pub fn quick(problem: &ControlProblem, step: usize, partials: usize) -> Self {
         Self::with(problem, step, partials, true)
     }
@@ -134,8 +136,8 @@ impl Features {
         history.reference = Row::ZERO;
         for (index, terms) in self.partials.iter().enumerate() {
             let mut sum = Row::ZERO;
-            for &(fixings, weight) in terms {
-                sum.add_scaled(simd, weight, &running_sums[fixings]);
+            for term in terms {
+                sum.add_scaled(simd, term.weight, &running_sums[term.running_sum]);
             }
             history.partials[index] = sum;
             let log =

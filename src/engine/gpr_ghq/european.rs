@@ -8,6 +8,13 @@ use crate::control::ControlProblem;
 use crate::numerics::elementary::{exp, ln, normal_density_and_tail};
 use crate::numerics::simd::{Row, Simd, lanes, larger};
 
+/// Keep a leg of no size, and one with no volatility, from being divided by.
+const LEAST_SIZE: f64 = 1e-300;
+const LEAST_DEVIATION: f64 = 1e-150;
+
+/// The deviation grows without bound where a leg's parts nearly cancel. At this one, the formula has reached its limit.
+const MOST_DEVIATION: f64 = 10.0;
+
 /// The payoff is `leg·X + rest`, where X is lognormal with mean 1.
 pub struct European {
     /// The fixings before the step that the payoff sums.
@@ -24,8 +31,8 @@ pub struct European {
 }
 
 impl European {
-    /// None unless the problem is a plain option with one right. Also none while other exercises of an average are to come:
-    /// the last window's sum is then no part of the features, and the fit could not undo what this gets wrong.
+    /// None unless the problem is a plain option with one right. Also none while other exercises of an average are to
+    /// come: the last window's sum is then no part of the features, and the fit could not undo what this gets wrong.
     pub fn new(problem: &ControlProblem, step: usize) -> Option<Self> {
         let last = problem.steps();
         let forecast = &problem.forecast;
@@ -62,8 +69,8 @@ impl European {
             // The log spot has the mean −variance/2, so this gives the leg its forward.
             size: size * libm::exp(0.5 * decay * (1.0 - decay) * forecast.variance(0, step)),
             decay,
-            deviation: (problem.payoff_variance(step, last, nomination).sqrt() / size.abs().max(1e-300))
-                .clamp(1e-150, 10.0),
+            deviation: (problem.payoff_variance(step, last, nomination).sqrt() / size.abs().max(LEAST_SIZE))
+                .clamp(LEAST_DEVIATION, MOST_DEVIATION),
         })
     }
 

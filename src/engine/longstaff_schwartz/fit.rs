@@ -1,6 +1,6 @@
 //! The backward pass.
 //!
-//! Whole paths would not fit in memory, so the steps with a right are taken in segments, latest first.
+//! Whole paths would not fit in memory, so the steps with a nomination are taken in segments, latest first.
 //! For each, the paths are simulated again from their streams and only that segment's records are kept.
 //! The length of a segment changes the time and the memory, never the result.
 
@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::layout::{BATCH_BLOCKS, Layout, partials};
 use super::policy::{Polynomials, Regression, Scratch};
-use super::records::Records;
+use super::records::{Amounts, Records};
 use super::settings::LongstaffSchwartz;
 use crate::control::{BellmanTerms, Choice, ControlProblem, LocalKnots, gain};
 use crate::engine::Request;
@@ -29,13 +29,28 @@ pub const PILOT_BLOCKS: usize = 8;
 const PATHS_PER_MONOMIAL: usize = 4;
 /// Relative to a whitened variable; it only matters when columns are collinear.
 const RIDGE: f64 = 1e-9;
-/// A put's value over a price near 0 is huge, and such paths would rule the fit. One at this share of the forward counts half.
+/// A put's value over a price near 0 is huge, and such paths would dominate the fit. One at this share of the forward
+/// counts half.
 const HALF_WEIGHT_SPOT: f64 = 0.5;
+/// Keep a spot that has underflowed, and a margin that is 0 on every path, from being divided by.
+const LEAST_SPOT: f64 = 1e-30;
+const LEAST_SQUARES: f64 = 1e-200;
+/// The share of the time that simulating takes. The regressions take the rest.
+const SIMULATION_PROGRESS: f64 = 0.5;
+
+/// The size of one step's normal equations.
+#[derive(Clone, Copy)]
+struct Equations {
+    /// The leading monomials that are used. The margin is one more unknown.
+    monomials: usize,
+    /// The right-hand sides: one for each volume that leaves something to value.
+    values: usize,
+}
 
 /// Some of the paths.
 struct Chunk {
     paths: Range<usize>,
-    /// For each block in turn, what its paths go on to earn from each volume under the rule fitted so far.
+    /// For each block in turn, what its paths go on to earn from each volume under the policy fitted so far.
     flows: Vec<Row>,
     /// The rows of each block.
     stride: usize,
@@ -44,7 +59,7 @@ struct Chunk {
     normal: Upper,
 }
 
-/// The rule, and its value at each of today's volumes on the paths that it was fitted to.
+/// The policy, and its value at each of today's volumes on the paths that it was fitted to.
 pub fn fit(
     engine: &LongstaffSchwartz,
     problem: &ControlProblem,
@@ -63,7 +78,8 @@ pub fn fit(
 
     let streams = Purpose::Fit.streams(seed);
     let columns = job.scratch::<Columns>();
-    let simulation = job.part(0.5 / (layout.regressions.div_ceil(layout.segment) * layout.paths) as f64);
+    let simulation =
+        job.part(SIMULATION_PROGRESS / (layout.regressions.div_ceil(layout.segment) * layout.paths) as f64);
     for segment in regressions.rchunks_mut(layout.segment) {
         job.each(&mut chunks, |_, chunk| chunk.simulate(problem, streams, segment, simulation))?;
         for slot in (0..segment.len()).rev() {
@@ -79,8 +95,8 @@ pub fn fit(
             job.each(&mut chunks, |_, chunk| {
                 segment.get(slot + 1).map_or(Ok(()), |next| chunk.choose(problem, slot + 1, next, job))?;
                 if fitted {
-                    columns
-                        .with(|columns| chunk.accumulate(slot, regression, [count, slice.value_count], columns, job))?;
+                    let equations = Equations { monomials: count, values: slice.value_count };
+                    columns.with(|columns| chunk.accumulate(slot, regression, equations, columns, job))?;
                 }
                 Ok(())
             })?;
@@ -89,7 +105,7 @@ pub fn fit(
                 chunks.iter().for_each(|chunk| normal.add(&chunk.normal));
                 segment[slot].weights = solve(&mut normal, recorded);
             }
-            job.advance(0.5 / layout.regressions as f64)?;
+            job.advance((1.0 - SIMULATION_PROGRESS) / layout.regressions as f64)?;
         }
         job.each(&mut chunks, |_, chunk| chunk.choose(problem, 0, &segment[0], job))?;
     }
@@ -103,7 +119,7 @@ pub fn fit(
 /// The margin's column is in money, so it is brought to the others' scale before the ridge is added.
 fn solve(normal: &mut Upper, paths: usize) -> Vec<Vec<f64>> {
     let last = normal.lines() - 1;
-    let scale = (paths as f64 / normal.get(last, last).max(1e-200)).sqrt();
+    let scale = (paths as f64 / normal.get(last, last).max(LEAST_SQUARES)).sqrt();
     (0..=last).for_each(|line| *normal.at(line, last) *= scale);
     (last..normal.width()).for_each(|column| *normal.at(last, column) *= scale);
     let mut sets = least_squares(normal, RIDGE * paths as f64);
@@ -111,7 +127,7 @@ fn solve(normal: &mut Upper, paths: usize) -> Vec<Vec<f64>> {
     sets
 }
 
-/// The variables at each step that has a right, whitened on a few paths.
+/// The variables at each step that has a nomination, whitened on a few paths.
 fn unfitted(problem: &ControlProblem, degree: usize, seed: u64, job: Job) -> Result<Vec<Regression>> {
     let pilot = job.map(PILOT_BLOCKS, |index| {
         let mut block = PathBlock::new(&[problem], problem.steps());
@@ -180,12 +196,12 @@ impl Chunk {
         row
     }
 
-    /// This chunk's share of the normal equations in the first `count` monomials, for the first `values` volumes.
+    /// This chunk's part of the normal equations.
     fn accumulate(
         &mut self,
         slot: usize,
         regression: &Regression,
-        [count, values]: [usize; 2],
+        Equations { monomials: count, values }: Equations,
         columns: &mut Columns,
         job: Job,
     ) -> Result<()> {
@@ -199,12 +215,12 @@ impl Chunk {
             vectorised!(|_simd| {
                 for block in batch.clone() {
                     let paths = records.unpack(block, &mut scratch.amounts, &mut scratch.white);
-                    let [margin, spot_over_forward] = scratch.amounts;
+                    let Amounts { margin, spot_over_forward } = scratch.amounts;
                     let mut present = lanes!(|l| spot_over_forward[l] / (spot_over_forward[l] + HALF_WEIGHT_SPOT));
                     present[paths.len()..].fill(0.0);
                     regression.monomials.write_columns(&scratch.white, &present, count, columns, block - first);
                     // As a regressor, the margin carries what a polynomial in logarithms lacks deep in the money.
-                    let scale = lanes!(|l| present[l] / larger(spot_over_forward[l], 1e-30));
+                    let scale = lanes!(|l| present[l] / larger(spot_over_forward[l], LEAST_SPOT));
                     *columns.at(count, block - first) = margin * scale;
                     for value in 0..values {
                         *columns.at(count + 1 + value, block - first) = self.gather(paths, value) * scale;
@@ -230,7 +246,7 @@ impl Chunk {
         let mut flows = vec![Row::ZERO; before.value_count];
         for block in 0..self.records[slot].count().div_ceil(LANES) {
             let paths = self.records[slot].unpack(block, &mut scratch.amounts, &mut scratch.white);
-            let [margin, spot_over_forward] = &{ scratch.amounts };
+            let Amounts { margin, spot_over_forward } = &{ scratch.amounts };
             vectorised!(|simd| {
                 expected.fill(Row::ZERO);
                 if slice.value_count > 0 && !slice.resets {

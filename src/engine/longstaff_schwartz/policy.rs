@@ -1,5 +1,6 @@
 //! The fitted policy.
 
+use super::records::Amounts;
 use crate::engine::features::{Features, History};
 use crate::numerics::gram::Columns;
 use crate::numerics::polynomial::Monomials;
@@ -11,7 +12,7 @@ use crate::simulation::{Evaluator, PathBlock, Policy, Position};
 /// What a right is taken to be worth where nothing says that it should be used.
 const NEVER_EXERCISE: f64 = 1e100;
 
-/// The regressions at one step that has a choice. They predict each of its values over the price.
+/// The regressions at one step that has a nomination. They predict each of its values over the price.
 pub struct Regression {
     pub step: usize,
     pub features: Features,
@@ -27,8 +28,8 @@ pub struct Scratch {
     points: Points,
     /// The variables of the polynomial.
     pub white: Points,
-    /// The margin and the spot over its forward of unpacked records.
-    pub amounts: [Row; 2],
+    /// Those of the records that were last unpacked.
+    pub amounts: Amounts,
     monomials: Vec<Row>,
     basis: Columns,
 }
@@ -39,7 +40,7 @@ impl Default for Scratch {
             history: History::default(),
             points: ORIGIN,
             white: ORIGIN,
-            amounts: [Row::ZERO; 2],
+            amounts: Amounts { margin: Row::ZERO, spot_over_forward: Row::ZERO },
             monomials: Vec::new(),
             basis: Columns::default(),
         }
@@ -87,7 +88,7 @@ impl Regression {
     }
 }
 
-/// A regression for each step that has a choice, in order.
+/// A regression for each step that has a nomination, in order.
 pub struct Polynomials(pub Vec<Regression>);
 
 impl Polynomials {

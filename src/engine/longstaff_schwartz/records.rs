@@ -4,8 +4,15 @@ use crate::error::Result;
 use crate::numerics::simd::{LANES, Row, lanes};
 use crate::runtime::memory;
 
-/// The numbers in a record besides the polynomial's variables: the payoff and the price's growth.
+/// The numbers in a record besides the polynomial's variables: its [`Amounts`].
 pub const EXTRA_FIELDS: usize = 2;
+
+/// What a block of records holds besides the polynomial's variables.
+#[derive(Clone, Copy)]
+pub struct Amounts {
+    pub margin: Row,
+    pub spot_over_forward: Row,
+}
 
 pub struct Records {
     /// Each field of 32 records, then the next field, then the next 32.
@@ -31,13 +38,13 @@ impl Records {
         self.count
     }
 
-    /// Adds those of these paths whose payoff is above `floor`.
+    /// Adds those of these paths whose margin is above `floor`.
     #[inline(always)]
     pub fn push(
         &mut self,
         paths: std::ops::Range<usize>,
         floor: f64,
-        payoff: &Row,
+        margin: &Row,
         spot_over_forward: &Row,
         variables: &[Row],
     ) {
@@ -45,7 +52,7 @@ impl Records {
         let mut count = 0;
         for lane in 0..paths.len() {
             chosen[count % LANES] = lane;
-            count += usize::from(payoff[lane] > floor);
+            count += usize::from(margin[lane] > floor);
         }
         // The records may straddle two blocks.
         for lanes in <[_; 2]>::from(chosen[..count].split_at(count.min(LANES - self.count % LANES))) {
@@ -53,7 +60,7 @@ impl Records {
                 break;
             }
             let fields = &mut self.fields[self.count / LANES * self.width..][..self.width];
-            for (field, row) in fields.iter_mut().zip([payoff, spot_over_forward].into_iter().chain(variables)) {
+            for (field, row) in fields.iter_mut().zip([margin, spot_over_forward].into_iter().chain(variables)) {
                 for (slot, &lane) in field[self.count % LANES..].iter_mut().zip(lanes) {
                     *slot = row[lane % LANES] as f32;
                 }
@@ -67,12 +74,12 @@ impl Records {
 
     /// Unpacks one block of records, and gives their paths. Lanes past the last record hold stale, finite numbers.
     #[inline(always)]
-    pub fn unpack(&self, block: usize, amounts: &mut [Row; EXTRA_FIELDS], variables: &mut [Row]) -> &[u32] {
+    pub fn unpack(&self, block: usize, amounts: &mut Amounts, variables: &mut [Row]) -> &[u32] {
         let (extra, fields) = self.fields[block * self.width..][..self.width].split_at(EXTRA_FIELDS);
-        for (rows, fields) in [(&mut amounts[..], extra), (variables, fields)] {
-            for (row, field) in rows.iter_mut().zip(fields) {
-                *row = lanes!(|l| field[l].into());
-            }
+        amounts.margin = lanes!(|l| extra[0][l].into());
+        amounts.spot_over_forward = lanes!(|l| extra[1][l].into());
+        for (row, field) in variables.iter_mut().zip(fields) {
+            *row = lanes!(|l| field[l].into());
         }
         &self.paths[block * LANES..self.count.min((block + 1) * LANES)]
     }

@@ -1,8 +1,12 @@
-//! The direction of a step's shocks along which lines are laid, where several of them move prices.
+//! The direction of a step's shocks along which the split Hermite rule lays its nodes, where several of them move
+//! prices.
 
 use crate::control::{ControlProblem, Quote};
 use crate::model::{MAX_STATE, Shocks};
 use crate::numerics::simd::{Row, Simd};
+
+/// A shorter vector has no direction: its square is about to underflow.
+const LEAST_LENGTH: f64 = 1e-150;
 
 /// The mirror that swaps the first shock with the direction. It leaves the shocks' law as it is.
 #[derive(Clone, Copy)]
@@ -50,7 +54,7 @@ impl Rotation {
     fn along(direction: Shocks) -> Option<Self> {
         let unit = |vector: Shocks| {
             let length = vector.iter().map(|part| part * part).sum::<f64>().sqrt();
-            (length > 1e-150).then(|| vector.map(|part| part / length))
+            (length > LEAST_LENGTH).then(|| vector.map(|part| part / length))
         };
         let mut halfway = unit(direction)?;
         halfway[0] += halfway[0].signum();
