@@ -4,8 +4,8 @@ use crate::control::Trade;
 use crate::model::Bump;
 use crate::simulation::ErrorTarget;
 
-/// The aims near zero, for each unit of the contract's size: of the price over the spot, of delta, of gamma times the spot,
-/// and of the other Greeks over the spot.
+/// The aims near zero, for each unit of the contract's size: of the price over the spot, of delta, of gamma times the
+/// spot, and of the other Greeks over the spot.
 const PRICE_NEAR_ZERO: f64 = 2e-6;
 const DELTA_NEAR_ZERO: f64 = 1e-4;
 const GAMMA_NEAR_ZERO: f64 = 2e-3;

@@ -3,8 +3,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::call::value_trade;
 use super::task::Task;
-use super::trade::value_trade;
 use super::valuation::Valuation;
 use crate::contract::Contract;
 use crate::error::{Error, ErrorKind, Result};

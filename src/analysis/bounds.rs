@@ -7,7 +7,8 @@ use crate::numerics::statistics::{Estimate, Moments, Z_99};
 use crate::runtime::Job;
 use crate::simulation::merge_each;
 
-/// Bounds on the value of the best choice today that leaves something to hold, in money, with the errors of their sampling.
+/// Bounds on the value of the best choice today that leaves something to hold, in money, with the errors of their
+/// sampling.
 #[derive(Clone, Copy)]
 pub struct Bounds {
     pub lower: Estimate,

@@ -37,14 +37,14 @@ impl MemoryNeeds<'_> {
             batch = (batch / 2).max(least);
         }
         let mut request = Request { low_memory: !self.has_room(batch), ..self.request };
-        let single_threaded = !request.low_memory && self.bytes(batch, request, self.job)? > limit;
+        let single_threaded = self.bytes(batch, request, self.job)? > limit;
         let job = if single_threaded { self.job.serial() } else { self.job };
         request.spare_bytes = limit.saturating_sub(self.bytes(batch, request, job)?);
         Ok(MemoryPlan { request, batch, bytes: self.bytes(batch, request, job)?, single_threaded })
     }
 
-    /// Whether there is room with this many nearby problems. No figure may depend on the threads, so a quarter of the limit
-    /// is left for their own space, whatever their number.
+    /// Whether there is room with this many nearby problems. No figure may depend on the threads, so a quarter of the
+    /// limit is left for their own space, whatever their number.
     pub fn has_room(&self, nearby: usize) -> bool {
         let bytes = self.bytes(nearby, self.request, self.job.serial());
         bytes.is_ok_and(|bytes| bytes <= self.job.memory_limit() / 4 * 3)

@@ -6,7 +6,7 @@ use super::extrapolation::{extrapolate_greeks, noise_magnification, step_correct
 use super::greeks::{GreekInputs, Solved, least_batch};
 use super::memory::MemoryNeeds;
 use super::outcome::{ErrorParts, Outcome};
-use super::refinement::{Excess, Goal, Refinement, Round};
+use super::refinement::{ErrorRatios, Goal, Refinement, Round};
 use super::task::Task;
 use crate::control::{Fineness, Trade};
 use crate::engine::{Refinements, Request, Sizing};
@@ -18,11 +18,13 @@ use crate::simulation::{ErrorTarget, FixedPolicy};
 /// The target for the noise, as a share of the aim: three errors fit in it.
 const SAMPLING_TARGET: f64 = 1.0 / 3.0;
 
-/// Where the noise would leave the aim itself unmet, the sample may pass its usual cap this many times, to reach this target.
+/// Where the noise would leave the aim itself unmet, the sample may pass its usual cap this many times, to reach this
+/// target.
 const LAST_RESORT_PATHS: f64 = 8.0;
 const LAST_RESORT_TARGET: f64 = 0.6;
 
-/// The targets for what more paths do not remove. For the policy's error, it puts the whole duality gap within two aims.
+/// The targets for what more paths do not remove. For the policy's error, it puts the whole duality gap within two
+/// aims.
 const POLICY_TARGET: f64 = 0.3;
 const NOISE_TARGET: f64 = 0.45;
 
@@ -73,10 +75,10 @@ struct Price<'a> {
     target: ErrorTarget,
     /// The value on steps twice as long as the round's, with the round's fineness.
     coarse: Option<(Fineness, Outcome)>,
+    /// The latest measurement, which [`Goal::finish`] turns into the result.
     last: Option<Outcome>,
     /// The weighted sums of what has been accepted.
     value: f64,
-    step_correction: f64,
     errors: ErrorParts,
 }
 
@@ -84,9 +86,10 @@ impl<'a> Price<'a> {
     fn new(task: &'a Task, aims: &'a Aims, trade: &Trade, steps: Steps) -> Self {
         let target = aims.price.scaled(trade.bias_left().map_or(1.0, |left| BESIDE_BIAS / noise_magnification(left)));
         let errors = ErrorParts::default();
-        Self { task, aims, steps, target, coarse: None, last: None, value: 0.0, step_correction: 0.0, errors }
+        Self { task, aims, steps, target, coarse: None, last: None, value: 0.0, errors }
     }
 
+    /// Runs the loop, which calls this goal's methods.
     fn find(mut self, trade: &Trade, job: Job) -> Result<Outcome> {
         let task = self.task;
         let request = first_request(task, trade, self.target, self.aims.scale.recip().max(1.0));
@@ -148,14 +151,14 @@ impl Goal for Price<'_> {
         Ok(job.part(1.0 - COARSE_PROGRESS))
     }
 
-    fn measure(&mut self, round: &Round, _: Job) -> Result<Excess> {
+    fn measure(&mut self, round: &Round, _: Job) -> Result<ErrorRatios> {
         let mut outcome = Outcome::new(round.problem, &round.solution.estimate());
-        let mut excess = Excess::default();
+        let mut ratios = ErrorRatios::default();
         if let Some(((_, coarse), bias_left)) = self.coarse.as_ref().zip(round.trade.bias_left()) {
             let sampled = |outcome: &Outcome| Estimate { mean: outcome.value, error: outcome.error_parts().sampling };
             let correction = step_correction(sampled(&outcome), sampled(coarse), bias_left);
             let bias = bias_left.error * (outcome.value - coarse.value).abs();
-            excess.time_step = bias / (TIME_STEP_TARGET * self.aims.price.of(outcome.value));
+            ratios.time_step = bias / (TIME_STEP_TARGET * self.aims.price.of(outcome.value));
             outcome.value += correction.mean;
             outcome.step_correction = correction.mean;
             outcome.errors = outcome.errors.map(|errors| ErrorParts { time_step: correction.error, ..errors });
@@ -164,16 +167,16 @@ impl Goal for Price<'_> {
             let errors = outcome.error_parts();
             let target = self.target.of(outcome.value);
             let cheap_error = growth.cheap_error * round.problem.unit;
-            excess.fit = (errors.policy / POLICY_TARGET).max(cheap_error / NOISE_TARGET) / target;
-            excess.quadrature = errors.quadrature / (QUADRATURE_TARGET * target);
+            ratios.fit = (errors.policy / POLICY_TARGET).max(cheap_error / NOISE_TARGET) / target;
+            ratios.quadrature = errors.quadrature / (QUADRATURE_TARGET * target);
             if growth.next_over_cap <= 1.0 {
-                excess.sampling = errors.sampling / (SAMPLING_TARGET * self.target.for_noise(outcome.value));
+                ratios.sampling = errors.sampling / (SAMPLING_TARGET * self.target.for_noise(outcome.value));
             } else if growth.next_over_cap <= LAST_RESORT_PATHS && self.task.engine.sizing() == Sizing::ToAim {
-                excess.sampling = errors.sampling / (LAST_RESORT_TARGET * target);
+                ratios.sampling = errors.sampling / (LAST_RESORT_TARGET * target);
             }
         }
         self.last = Some(outcome);
-        Ok(excess)
+        Ok(ratios)
     }
 
     fn add_paths(&mut self, round: &mut Round, job: Job) -> Result<()> {
@@ -184,7 +187,7 @@ impl Goal for Price<'_> {
         // An estimate that has no weight may have overflowed.
         let Some(last) = self.last.as_ref().filter(|_| weight > 0.0) else { return };
         self.value += weight * last.value;
-        self.step_correction += weight * last.step_correction;
+
         self.errors.add_weighted(last.error_parts(), weight);
     }
 
@@ -192,7 +195,7 @@ impl Goal for Price<'_> {
         let Task { greeks, bound_paths, seed, .. } = *self.task;
         let last = self.last.take().expect("the round has been measured");
         let errors = last.errors.map(|_| self.errors);
-        let mut outcome = Outcome { value: self.value, errors, step_correction: self.step_correction, ..last };
+        let mut outcome = Outcome { value: self.value, errors, ..last };
         let part = job.part(if greeks && bound_paths > 0 { 0.5 } else { 1.0 });
         if greeks {
             self.add_greeks(&mut outcome, round, part)?;
@@ -200,7 +203,7 @@ impl Goal for Price<'_> {
         if bound_paths > 0 {
             let solution = &*round.solution;
             let mut sample =
-                BoundSample::new(round.problem, solution, outcome.today.volume, seed, self.step_correction);
+                BoundSample::new(round.problem, solution, outcome.today.volume, seed, outcome.step_correction);
             sample.extend_to(bound_paths, round.problem, solution, part)?;
             outcome.bounds = Some(sample.bounds(round.problem));
         }

@@ -1,19 +1,19 @@
 //! The one loop: measure each source of error, and refine the largest.
 //!
-//! A *round* is one fit, with a sample of fresh paths. More paths are the cheap refinement, and keep the fit. Where they
-//! would not be enough, the Bellman residuals say which source is to blame, and another round follows with that one refined.
+//! A *round* is one fit, with a sample of fresh paths. More paths are the cheap refinement, and keep the fit. Where
+//! they would not be enough, the Bellman residuals say which source is to blame, and another round follows with that
+//! one refined.
 //!
-//! Every such step is taken by degrees: an estimate passes on a share of its weight, which grows from 0 to 1 as its error
-//! passes the target. The result is the weighted mean, so it does not jump where a move of the market calls for more work.
-
-use std::collections::VecDeque;
+//! Every such step is taken by degrees: an estimate passes on a share of its weight, which grows from 0 to 1 as its
+//! error passes the target. The result is the weighted mean, so it does not jump where a move of the market calls for
+//! more work.
 
 use super::memory::{MemoryNeeds, MemoryPlan};
 use crate::control::{ControlProblem, Fineness, Trade};
-use crate::engine::{Engine, ErrorSource, Refinements, Request, Residuals, Solution, formula};
+use crate::engine::{Engine, ErrorSource, Refinements, Request, ResidualSizes, Solution, formula};
 use crate::error::Result;
 use crate::numerics::statistics::ramp;
-use crate::runtime::Job;
+use crate::runtime::{Job, memory};
 
 /// The errors, over their targets, at which more paths begin to count and count in full. The same for another round.
 const MORE_PATHS: [f64; 2] = [1.0, 1.25];
@@ -25,12 +25,15 @@ const NEAR_TIE: f64 = 0.9;
 /// The share of a round's time that is taken to go before its first measurement.
 const FIT_PROGRESS: f64 = 0.9;
 
+/// What an error over its target counts as, if it is larger or no number.
+const FARTHEST_OFF: f64 = 1e100;
+
 /// How often the steps or the volume grid may be halved.
 const MAX_HALVINGS: u32 = 3;
 
-/// The errors that are left, each over its target.
+/// The errors that are left, each over its target: work is called for above 1.
 #[derive(Clone, Copy, Default, Debug)]
-pub struct Excess {
+pub struct ErrorRatios {
     /// It is 0 if no more paths may be added.
     pub sampling: f64,
     /// What more paths would not remove, to be shared among the sources by their residuals.
@@ -38,6 +41,19 @@ pub struct Excess {
     /// These two are measured by themselves.
     pub quadrature: f64,
     pub time_step: f64,
+}
+
+impl ErrorRatios {
+    /// A fit that has overflowed is far off, and more paths will not mend it.
+    fn finite(self) -> Self {
+        let far_off = |ratio: f64| if ratio < FARTHEST_OFF { ratio } else { FARTHEST_OFF };
+        Self {
+            sampling: if self.sampling.is_finite() { self.sampling } else { 0.0 },
+            fit: far_off(self.fit),
+            quadrature: far_off(self.quadrature),
+            time_step: if self.time_step.is_finite() { self.time_step } else { 0.0 },
+        }
+    }
 }
 
 /// One fit.
@@ -49,6 +65,9 @@ pub struct Round<'a> {
 }
 
 /// What the loop works toward.
+///
+/// Each round is prepared and fitted. Then it is measured, the part of its weight that needs no more work is accepted,
+/// and paths are added, until no weight is left. The last round is finished.
 pub trait Goal {
     /// Whether the result must be smooth in the market. If not, the largest source alone is refined.
     const IS_SMOOTH: bool;
@@ -59,7 +78,7 @@ pub trait Goal {
     /// Does what a round needs beforehand, with no memory reserved, and gives the part of the job that is left.
     fn prepare<'a>(&mut self, trade: &Trade, job: Job<'a>) -> Result<Job<'a>>;
 
-    fn measure(&mut self, round: &Round, job: Job) -> Result<Excess>;
+    fn measure(&mut self, round: &Round, job: Job) -> Result<ErrorRatios>;
 
     fn add_paths(&mut self, round: &mut Round, job: Job) -> Result<()>;
 
@@ -82,14 +101,14 @@ pub struct Refinement<'a> {
 }
 
 /// The rounds to come, each with its weight.
-type Pending = VecDeque<(Refinements, f64)>;
+type Pending = Vec<(Refinements, f64)>;
 
 impl Refinement<'_> {
     /// [`Goal::finish`] takes this share of the job.
     pub fn run(&self, goal: &mut impl Goal, finishing: f64, job: Job) -> Result<()> {
         let mut pending = Pending::from([(Refinements::default(), 1.0)]);
         let mut rounds = job.part(1.0 - finishing).rounds();
-        while let Some((refinements, weight)) = pending.pop_front() {
+        while let Some((refinements, weight)) = take_next(&mut pending) {
             let finer_trade = self.finer_trade(refinements)?;
             let trade = finer_trade.as_ref().unwrap_or(self.trade);
             let memory = self.needs(trade, refinements, job).plan(self.greeks)?;
@@ -128,19 +147,19 @@ impl Refinement<'_> {
         let mut sources = None;
         loop {
             let stage = stages.begin();
-            let excess = goal.measure(round, stage.part(0.5))?;
-            if excess.fit.max(excess.quadrature).max(excess.time_step) > ANOTHER_ROUND[0] {
+            let ratios = goal.measure(round, stage.part(0.5))?.finite();
+            if ratios.fit.max(ratios.quadrature).max(ratios.time_step) > ANOTHER_ROUND[0] {
                 let sources = match &sources {
                     Some(sources) => sources,
                     None => sources.insert(self.open_sources(goal, round, stage.part(0.0))?),
                 };
-                let shares = shares_of_next_round(sources, excess, G::IS_SMOOTH);
+                let shares = shares_of_next_round(sources, ratios, G::IS_SMOOTH);
                 for &(source, share) in &shares {
                     add_pending(pending, round.memory.request.refinements.and(source), weight * share);
                 }
-                weight *= 1.0 - ramp(largest_excess(sources, excess), ANOTHER_ROUND[0], ANOTHER_ROUND[1]);
+                weight *= 1.0 - ramp(largest_ratio(sources, ratios), ANOTHER_ROUND[0], ANOTHER_ROUND[1]);
             }
-            let for_more_paths = weight * ramp(excess.sampling, MORE_PATHS[0], MORE_PATHS[1]);
+            let for_more_paths = weight * ramp(ratios.sampling, MORE_PATHS[0], MORE_PATHS[1]);
             goal.accept(weight - for_more_paths);
             weight = for_more_paths;
             if weight == 0.0 {
@@ -168,14 +187,20 @@ impl Refinement<'_> {
                 continue;
             }
             let refinements = request.refinements.and(source);
-            let Ok(finer_trade) = self.finer_trade(refinements) else { continue };
+            let finer_trade = match self.finer_trade(refinements) {
+                Ok(finer_trade) => finer_trade,
+                // A stated limit is a cap on the work. A passing shortage is not, or the price would turn on the
+                // machine's load.
+                Err(error) if error == memory::exhausted() => return Err(error),
+                Err(_) => continue,
+            };
             let needs = self.needs(finer_trade.as_ref().unwrap_or(self.trade), refinements, job);
             if goal.allows(&needs) {
                 open.push(source);
             }
         }
         let residuals =
-            if open.is_empty() { Residuals::default() } else { round.solution.residuals(round.problem, job)? };
+            if open.is_empty() { ResidualSizes::default() } else { round.solution.residuals(round.problem, job)? };
         Ok(open.into_iter().map(|source| OpenSource { source, part: residuals.relative(source) }).collect())
     }
 
@@ -197,39 +222,46 @@ impl Refinement<'_> {
 /// A source that may still be refined.
 struct OpenSource {
     source: ErrorSource,
-    /// See [`Residuals::relative`].
+    /// See [`ResidualSizes::relative`].
     part: f64,
 }
 
 impl OpenSource {
-    fn excess(&self, excess: Excess) -> f64 {
+    fn ratio(&self, ratios: ErrorRatios) -> f64 {
         match self.source {
-            ErrorSource::Regression | ErrorSource::VolumeGrid => excess.fit * self.part,
-            ErrorSource::Quadrature => excess.quadrature.max(excess.fit * self.part),
-            ErrorSource::TimeStep => excess.time_step,
+            ErrorSource::Regression | ErrorSource::VolumeGrid => ratios.fit * self.part,
+            ErrorSource::Quadrature => ratios.quadrature.max(ratios.fit * self.part),
+            ErrorSource::TimeStep => ratios.time_step,
         }
     }
 }
 
-fn largest_excess(sources: &[OpenSource], excess: Excess) -> f64 {
-    sources.iter().map(|source| source.excess(excess)).fold(0.0, f64::max)
+fn largest_ratio(sources: &[OpenSource], ratios: ErrorRatios) -> f64 {
+    sources.iter().map(|source| source.ratio(ratios)).fold(0.0, f64::max)
 }
 
 /// The share of a round's weight that goes to refining each source.
-fn shares_of_next_round(sources: &[OpenSource], excess: Excess, is_smooth: bool) -> Vec<(ErrorSource, f64)> {
-    let largest = largest_excess(sources, excess);
+fn shares_of_next_round(sources: &[OpenSource], ratios: ErrorRatios, is_smooth: bool) -> Vec<(ErrorSource, f64)> {
+    let largest = largest_ratio(sources, ratios);
     let nearness = |source: &OpenSource| match is_smooth {
-        true => ramp(source.excess(excess) / largest, NEAR_TIE, 1.0),
-        false => f64::from(source.excess(excess) == largest),
+        true => ramp(source.ratio(ratios) / largest, NEAR_TIE, 1.0),
+        false => f64::from(source.ratio(ratios) == largest),
     };
     let passed_on = ramp(largest, ANOTHER_ROUND[0], ANOTHER_ROUND[1]) / sources.iter().map(nearness).sum::<f64>();
     sources.iter().map(|source| (source.source, passed_on * nearness(source))).filter(|share| share.1 > 0.0).collect()
 }
 
+/// The least refined round, and of those the lightest. So the last round, whose policy gives the Greeks and the bounds,
+/// is the heaviest of the finest.
+fn take_next(pending: &mut Pending) -> Option<(Refinements, f64)> {
+    pending.sort_by(|a, b| b.0.count().cmp(&a.0.count()).then(b.1.total_cmp(&a.1)));
+    pending.pop()
+}
+
 fn add_pending(pending: &mut Pending, refinements: Refinements, weight: f64) {
     match pending.iter_mut().find(|round| round.0 == refinements) {
         Some(round) => round.1 += weight,
-        None => pending.push_back((refinements, weight)),
+        None => pending.push((refinements, weight)),
     }
 }
 
@@ -237,30 +269,31 @@ fn add_pending(pending: &mut Pending, refinements: Refinements, weight: f64) {
 mod tests {
     use super::*;
 
-    fn shares(quadrature: f64, excess: Excess) -> [f64; 4] {
+    fn shares(quadrature: f64, ratios: ErrorRatios) -> [f64; 4] {
         let sources = [
             OpenSource { source: ErrorSource::Regression, part: 1.0_f64.min(1.0 / quadrature) },
             OpenSource { source: ErrorSource::Quadrature, part: 1.0_f64.min(quadrature) },
             OpenSource { source: ErrorSource::TimeStep, part: 0.0 },
         ];
-        let shares = shares_of_next_round(&sources, excess, true);
+        let shares = shares_of_next_round(&sources, ratios, true);
         ErrorSource::ALL.map(|source| shares.iter().find(|share| share.0 == source).map_or(0.0, |share| share.1))
     }
 
     #[test]
     fn the_largest_source_is_refined() {
-        let excess = Excess { fit: 5.0, time_step: 2.0, ..Excess::default() };
-        assert_eq!(shares(0.5, excess), [1.0, 0.0, 0.0, 0.0]);
-        assert_eq!(shares(2.0, excess), [0.0, 1.0, 0.0, 0.0]);
-        assert_eq!(shares(0.5, Excess { quadrature: 9.0, ..excess }), [0.0, 1.0, 0.0, 0.0]);
-        assert_eq!(shares(2.0, Excess { time_step: 9.0, ..excess }), [0.0, 0.0, 0.0, 1.0]);
-        assert_eq!(shares(2.0, Excess { fit: 0.9, time_step: 0.9, ..excess }), [0.0; 4]);
+        let ratios = ErrorRatios { fit: 5.0, time_step: 2.0, ..ErrorRatios::default() };
+        assert_eq!(shares(0.5, ratios), [1.0, 0.0, 0.0, 0.0]);
+        assert_eq!(shares(2.0, ratios), [0.0, 1.0, 0.0, 0.0]);
+        assert_eq!(shares(0.5, ErrorRatios { quadrature: 9.0, ..ratios }), [0.0, 1.0, 0.0, 0.0]);
+        assert_eq!(shares(2.0, ErrorRatios { time_step: 9.0, ..ratios }), [0.0, 0.0, 0.0, 1.0]);
+        assert_eq!(shares(2.0, ErrorRatios { fit: 0.9, time_step: 0.9, ..ratios }), [0.0; 4]);
     }
 
     #[test]
     fn no_share_jumps_where_an_error_passes_its_target_or_another_error() {
-        let at =
-            |along: f64| shares(0.5 + along, Excess { fit: 0.8 + along, time_step: 2.0 * along, ..Excess::default() });
+        let at = |along: f64| {
+            shares(0.5 + along, ErrorRatios { fit: 0.8 + along, time_step: 2.0 * along, ..ErrorRatios::default() })
+        };
         for step in 0..10_000 {
             let before = at(f64::from(step) * 1e-4);
             let after = at(f64::from(step + 1) * 1e-4);

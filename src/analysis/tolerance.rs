@@ -8,7 +8,7 @@ use super::bounds::{BoundSample, Bounds};
 use super::memory::MemoryNeeds;
 use super::outcome::{ErrorParts, Outcome};
 use super::price::{first_request, meet_aim, meet_aim_on_steps};
-use super::refinement::{Excess, Goal, Refinement, Round};
+use super::refinement::{ErrorRatios, Goal, Refinement, Round};
 use super::task::Task;
 use super::today::SureToday;
 use crate::control::{Fineness, Trade};
@@ -31,11 +31,11 @@ const BIAS_AIM: f64 = 0.5;
 /// Where the truth lies around the middle of the interval, as a share of the gap. It is usually nearer the lower bound.
 const TRUTH_FROM_MIDDLE: f64 = 0.4;
 
-/// An excess that leaves the loop in no doubt.
+/// A ratio of error to target that leaves the loop in no doubt.
 const FAR_OFF: f64 = 2.0;
 
-/// The narrowest interval that was reached, with its middle as the price. The Greeks are those of a call with no tolerance,
-/// on the same steps.
+/// The narrowest interval that was reached, with its middle as the price. The Greeks are those of a call with no
+/// tolerance, from the same steps.
 pub fn meet_tolerance(task: &Task, trade: &Trade, aims: &Aims, tolerance: f64, job: Job) -> Result<Outcome> {
     let plain = Task { tolerance: None, bound_paths: 0, ..*task };
     let mut bias_aims = *aims;
@@ -121,7 +121,7 @@ impl Goal for Interval<'_> {
         Ok(job.part(0.25))
     }
 
-    fn measure(&mut self, round: &Round, job: Job) -> Result<Excess> {
+    fn measure(&mut self, round: &Round, job: Job) -> Result<ErrorRatios> {
         let Round { trade, problem, .. } = *round;
         let mut outcome = Outcome::new(problem, &round.solution.estimate());
         if let Some((_, biased)) = &self.bias {
@@ -150,15 +150,15 @@ impl Goal for Interval<'_> {
         let widths = Widths { at: &width_of, paths: sample.paths };
         let half_width = widths.now();
         outcome.bounds = Some(sample.bounds(problem));
-        if self.best.as_ref().is_none_or(|best| half_width < best.half_width) {
+        if self.best.as_ref().is_none_or(|best| half_width < best.half_width || best.half_width.is_nan()) {
             self.best = Some(Reached { outcome, half_width, fineness: trade.fineness });
         }
         if half_width <= self.tolerance {
-            return Ok(Excess::default());
+            return Ok(ErrorRatios::default());
         }
         if widths.is_exact() && width_of(MAX_PATHS, UNSEEN_PATH) > self.tolerance {
             self.limit = Some("no interval is narrower than about a millionth of the price".to_owned());
-            return Ok(Excess::default());
+            return Ok(ErrorRatios::default());
         }
 
         let wanted_paths = widths.paths_for(self.tolerance);
@@ -169,7 +169,7 @@ impl Goal for Interval<'_> {
         // The bias must be most of the interval, and stand out from the noise of its own measurement.
         let noise = self.bias.as_ref().map_or(0.0, |(_, biased)| biased.error_parts().sampling);
         let is_biased = Z_99 * step_error > 0.5 * cheap_width && step_error > 2.0 * noise;
-        Ok(Excess {
+        Ok(ErrorRatios {
             sampling: if wanted_paths.is_some() { FAR_OFF } else { 0.0 },
             fit: refit,
             quadrature: if Z_99 * quadrature_error > 0.5 * cheap_width { FAR_OFF * refit } else { 0.0 },
@@ -203,8 +203,8 @@ impl Widths<'_> {
         (self.at)(self.paths, 0.0) <= 0.1 * self.now()
     }
 
-    /// The size that the sample should grow to. Where the tolerance is out of reach, noise is still kept from doubling the
-    /// interval.
+    /// The size that the sample should grow to. Where the tolerance is out of reach, noise is still kept from doubling
+    /// the interval.
     fn paths_for(&self, tolerance: f64) -> Option<usize> {
         let larger =
             |&paths: &usize| (paths < MAX_PATHS).then(|| (paths + paths / 8).next_multiple_of(LANES).min(MAX_PATHS));

@@ -7,9 +7,9 @@
 //! W is the continuation value less any penalty. It is known at the knots, and straight on the *cells* between them. A
 //! unit taken through a cell *gains* the margin plus that cell's slope.
 //!
-//! Where W is concave, the best choice takes just those admissible cells whose gain is positive. V is then linear in the
-//! margin, in W and in the gains' positive parts, and so is its expectation: [`BellmanTerms`] holds those. [`GeneralStep`]
-//! is for any other W.
+//! Where W is concave, the best choice takes just those admissible cells whose gain is positive. V is then linear in
+//! the margin, in W and in the gains' positive parts, and so is its expectation: [`BellmanTerms`] holds those.
+//! [`GeneralStep`] is for any other W.
 
 use super::knots::{KnotCursor, LocalKnots};
 use super::volume_grid::GridSlice;
@@ -53,7 +53,8 @@ pub struct Choice<'a> {
     pub margin: &'a Row,
     /// W at each knot.
     pub values: &'a [Row],
-    /// Whether the holder may always take nothing, for free. A margin of 0 or less is then declined, whatever a fit says.
+    /// Whether the holder may always take nothing, for free. A margin of 0 or less is then declined, whatever a fit
+    /// says.
     pub optional: bool,
 }
 
@@ -81,7 +82,8 @@ impl Choice<'_> {
         volumes
     }
 
-    /// The volumes if each cell is taken by degrees, as its gain passes 0. `sharpness` is one over that boundary's width.
+    /// The volumes if each cell is taken by degrees, as its gain passes 0. `sharpness` is one over that boundary's
+    /// width.
     #[inline(always)]
     pub fn smoothed<S: Simd>(&self, simd: S, range: &AdmissibleRange, sharpness: &Row) -> Row {
         let mut volumes = range.least;

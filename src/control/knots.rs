@@ -142,8 +142,8 @@ impl LocalKnots {
         }
     }
 
-    /// Evaluates a regression at each slot. `sets` holds the weights of each of the slice's continuation values, and `basis`
-    /// one or more runs of what they multiply. `sums` takes a row for each run, for each slot in turn.
+    /// Evaluates a regression at each slot. `sets` holds the weights of each of the slice's continuation values, and
+    /// `basis` one or more runs of what they multiply. `sums` takes a row for each run, for each slot in turn.
     #[inline(always)]
     pub fn evaluate<S: Simd>(&self, simd: S, slice: &GridSlice, sets: &[Vec<f64>], basis: &[Row], sums: &mut [Row]) {
         if self.differ_by_path(slice) {

@@ -12,7 +12,8 @@ use crate::simulation::{Contrast, ErrorTarget, Evaluator, Policy};
 /// The formula's error must be within this share of the target, so that its differences give Greeks.
 const PRECISION: f64 = 1e-4;
 
-/// See [`BendWidths::bump`]. There is no noise to step over, and a density can have a peak far narrower than its deviation.
+/// See [`BendWidths::bump`]. There is no noise to step over, and a density can have a peak far narrower than its
+/// deviation.
 const BUMP: f64 = 0.01;
 
 struct Formula {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::sources::{ErrorSource, Refinements, Residuals};
+use super::sources::{ErrorSource, Refinements, ResidualSizes};
 use crate::control::{ControlProblem, Trade};
 use crate::error::Result;
 use crate::numerics::statistics::{Estimate, Moments};
@@ -138,8 +138,8 @@ pub trait Solution: Send + Sync {
     }
 
     /// Measures what makes the policy imperfect, and its sample noisy.
-    fn residuals(&self, _: &ControlProblem, _: Job) -> Result<Residuals> {
-        Ok(Residuals::default())
+    fn residuals(&self, _: &ControlProblem, _: Job) -> Result<ResidualSizes> {
+        Ok(ResidualSizes::default())
     }
 
     /// The volumes after today's choice from which it bounds the continuation value from above, if it does.

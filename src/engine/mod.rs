@@ -12,4 +12,4 @@ pub use interface::{
     BendWidths, ContinuationEstimate, Engine, MAX_PATHS, Request, SampleGrowth, Sizing, Solution, StartValue,
     UNSEEN_PATH,
 };
-pub use sources::{ErrorSource, Refinements, Residuals};
+pub use sources::{ErrorSource, Refinements, ResidualSizes};

@@ -42,13 +42,13 @@ impl Refinements {
 
 /// The root mean square, over paths, of each part of a path's Bellman residuals.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Residuals {
+pub struct ResidualSizes {
     pub regression: f64,
     pub quadrature: f64,
     pub volume_grid: f64,
 }
 
-impl Residuals {
+impl ResidualSizes {
     fn of(self, source: ErrorSource) -> f64 {
         match source {
             ErrorSource::Regression => self.regression,
@@ -64,8 +64,11 @@ impl Residuals {
         self.of(source).powi(2) / squares.max(f64::MIN_POSITIVE)
     }
 
-    /// A source's part, over the largest.
+    /// A source's part, over the largest. Where the residuals have overflowed, every source is to blame.
     pub fn relative(self, source: ErrorSource) -> f64 {
+        if !(self.regression + self.quadrature + self.volume_grid).is_finite() {
+            return 1.0;
+        }
         self.of(source) / ErrorSource::ALL.iter().map(|&source| self.of(source)).fold(f64::MIN_POSITIVE, f64::max)
     }
 }

@@ -103,7 +103,8 @@ impl<'a> Job<'a> {
     }
 }
 
-/// Most work ends with its first round, which takes nearly all of the progress. Each later one takes half of what is left.
+/// Most work ends with its first round, which takes nearly all of the progress. Each later one takes half of what is
+/// left.
 pub struct Rounds<'a> {
     left: Job<'a>,
     share: f64,

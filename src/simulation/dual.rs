@@ -1,8 +1,8 @@
-//! The dual upper bound: on each path, the most that a holder who knew the whole path could earn, less the martingale of
-//! each volume held (Rogers; Haugh and Kogan).
+//! The dual upper bound: on each path, the most that a holder who knew the whole path could earn, less the martingale
+//! of each volume held (Rogers; Haugh and Kogan).
 //!
-//! That is a small dynamic programme, from the last step back. Between knots that hold every vertex its value is convex,
-//! so the chords bound it at all real volumes. Where vertices are missing, the chords are lifted above them.
+//! That is a small dynamic programme, from the last step back. Between knots that hold every vertex its value is
+//! convex, so the chords bound it at all real volumes. Where vertices are missing, the chords are lifted above them.
 
 use super::forward_pass::Position;
 use crate::control::{ControlProblem, GeneralStep, KnotCursor, VolumeGrid};
@@ -30,7 +30,8 @@ impl DualBound {
         size_of::<Prices>() * grid.slices.len() + size_of::<Row>() * grid.knots()
     }
 
-    /// For each of the step's continuation values, `means` holds what quadrature found, and `realised` what it integrated.
+    /// For each of the step's continuation values, `means` holds what quadrature found, and `realised` what it
+    /// integrated.
     #[inline(always)]
     pub fn add_step(&mut self, position: &Position, means: &[Row], realised: &[Row]) {
         self.steps.push(Prices { margin: *position.margin, spot_over_forward: *position.spot_over_forward });

@@ -26,8 +26,8 @@ impl ErrorTarget {
         Self { offset, ..self }
     }
 
-    /// What its noise is held to. A value below the absolute target should still have the right size, and keep its order
-    /// with its neighbours. So there the target shrinks, to a tenth.
+    /// What its noise is held to. A value below the absolute target should still have the right size, and keep its
+    /// order with its neighbours. So there the target shrinks, to a tenth.
     pub fn for_noise(self, value: f64) -> f64 {
         Self { absolute: self.absolute.min(0.1 * (self.absolute + value.abs())), ..self }.of(value)
     }

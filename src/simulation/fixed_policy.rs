@@ -1,8 +1,8 @@
 //! Sensitivities with the policy held fixed, and so with no fit of nearby problems.
 //!
-//! Each path takes the volumes that the policy chooses for it in today's market. At the best policy, that is right to first
-//! order. It is paired with its mirror image, which takes out the part of each figure that is linear in the shocks: at zero
-//! volatility, all of the noise.
+//! Each path takes the volumes that the policy chooses for it in today's market. At the best policy, that is right to
+//! first order. It is paired with its mirror image, which takes out the part of each figure that is linear in the
+//! shocks: at zero volatility, all of the noise.
 
 use std::sync::Arc;
 

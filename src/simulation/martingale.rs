@@ -1,10 +1,10 @@
 //! The martingale estimator of a policy's value.
 //!
 //! At each step, quadrature takes the mean of some function of the next shocks. That function at the shocks that a path
-//! draws, less its mean, is the increment of a martingale. The cash that the policy earns, less that martingale, has the
-//! policy's value as its mean, however poor the fit. It can be written as today's mean plus each step's *Bellman residual*:
-//! the value found at that step, less the value that the step before took it to have. The better the fit, the smaller the
-//! residuals and the noise.
+//! draws, less its mean, is the increment of a martingale. The cash that the policy earns, less that martingale, has
+//! the policy's value as its mean, however poor the fit. It can be written as today's mean plus each step's *Bellman
+//! residual*: the value found at that step, less the value that the step before took it to have. The better the fit,
+//! the smaller the residuals and the noise.
 
 use crate::numerics::simd::Row;
 

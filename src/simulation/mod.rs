@@ -1,8 +1,8 @@
 //! Paths, the one forward pass along them, and what watches it.
 //!
 //! [`forward_pass`] steps holders through the dates and makes their choices. A [`Follower`] supplies the continuation
-//! values and watches: to record an [`ExercisePath`], to sum a [`Martingale`] and a [`DualBound`], or to gather adjoints
-//! in a [`ReverseSweep`].
+//! values and watches: to record an [`ExercisePath`], to sum a [`Martingale`] and a [`DualBound`], or to gather
+//! adjoints in a [`ReverseSweep`].
 
 mod block;
 mod contrast;

@@ -9,8 +9,8 @@ use crate::numerics::statistics::{Estimate, Moments, ramp};
 /// The errors at which more paths begin to count, and count in full, as shares of the target. Three errors fit in it.
 const MORE_PATHS: [f64; 2] = [0.27, 0.34];
 
-/// Each stage is weighed in by degrees as a figure's error nears its target. So a mean does not jump where a move of the
-/// market calls for more paths.
+/// Each stage is weighed in by degrees as a figure's error nears its target. So a mean does not jump where a move of
+/// the market calls for more paths.
 pub struct Stages {
     /// Those of the stage that is due.
     paths: Range<usize>,

@@ -208,3 +208,18 @@ fn at_zero_volatility_both_engines_have_the_vega_of_a_little_volatility() {
         }
     }
 }
+
+#[test]
+fn two_dates_one_rounding_apart_are_worth_what_two_a_second_apart_are() {
+    let (model, _) = under_rough_bergomi();
+    let date: f64 = 0.060479879;
+    let price = |pricer: &Pricer, later: f64| {
+        let mut swing = Contract::swing(&[0.02, 0.03, 0.04, 0.05, date, later, 0.07]).unwrap();
+        swing.set_strikes(&[100.0]).unwrap();
+        swing.add_total(0, 7, 0.0, 5.0, 0.0).unwrap();
+        pricer.price(&model, &swing).unwrap().get(Figure::Price).unwrap()
+    };
+    for pricer in [Pricer::gpr_ghq(), regression(50_000)] {
+        assert_close(price(&pricer, date.next_up()), price(&pricer, date + 3e-8), 0.03, &pricer);
+    }
+}

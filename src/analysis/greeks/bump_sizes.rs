@@ -18,7 +18,8 @@ const RATE_BUMP: f64 = 1e-5;
 /// The volatility and the life, in years, that smaller ones count as.
 const LEAST_SCALE: f64 = 0.01;
 
-/// The widths of a bend: the least, and the most in the spot and in a shock. Beyond those, the exponential itself bends.
+/// The widths of a bend: the least, and the most in the spot and in a shock. Beyond those, the exponential itself
+/// bends.
 const LEAST_WIDTH: f64 = 1e-5;
 const WIDEST_SPOT_BEND: f64 = 0.5;
 const WIDEST_SHOCK_BEND: f64 = 0.7;
@@ -33,8 +34,8 @@ const WIDEST_SPOT_BUMP: f64 = 0.2;
 /// The bumps, as shares of a bend, over which gamma's points grow too far apart to give delta too.
 const TOO_WIDE_FOR_DELTA: [f64; 2] = [0.36, 0.46];
 
-/// Past this [`Process::variance_dispersion`], paths' derivatives have heavy tails. Over these wider bumps, as shares of the
-/// bend, the volatility and the time to the first date, paths that stick together again cut those off.
+/// Past this [`Process::variance_dispersion`], paths' derivatives have heavy tails. Over these wider bumps, as shares
+/// of the bend, the volatility and the time to the first date, paths that stick together again cut those off.
 const HEAVY_TAILS: f64 = 2.0;
 const HEAVY_SPOT_BUMP: f64 = 0.2;
 const HEAVY_VOLATILITY_BUMP: f64 = 0.05;

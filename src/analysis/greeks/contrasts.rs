@@ -18,19 +18,19 @@ const FEW_PILLARS: usize = 4;
 /// The share of the time that a sweep for the pillars takes.
 const SWEEP_PROGRESS: f64 = 0.2;
 
-/// The share of the gap between a three-point and a five-point difference that the second is taken to miss. It misses all of
-/// it as that gap grows from the first of these shares of the figure to the second.
+/// The share of the gap between a three-point and a five-point difference that the second is taken to miss. It misses
+/// all of it as that gap grows from the first of these shares of the figure to the second.
 const TRUNCATION: f64 = 0.2;
 const ROUGH_DIFFERENCE: [f64; 2] = [0.2, 1.0];
-/// That gap passes through 0 where the truncation does not. So a figure also misses this share of itself, times its bump
-/// over the bend.
+/// That gap passes through 0 where the truncation does not. So a figure also misses this share of itself, times its
+/// bump over the bend.
 const LEAST_TRUNCATION: f64 = 0.012;
 
 /// The share of a Greek that a one-sided difference may miss.
 const ONE_SIDED: f64 = 2e-4;
 
-/// Where a step has no volatility, slopes in it are taken this share of the mean volatility away. Their bump is a share of
-/// that, and their aim a share of the usual one, since exercises that are nearly tied make the noise heavy-tailed.
+/// Where a step has no volatility, slopes in it are taken this share of the mean volatility away. Their bump is a share
+/// of that, and their aim a share of the usual one, since exercises that are nearly tied make the noise heavy-tailed.
 const STILL_OFFSET: f64 = 0.003;
 const STILL_BUMP: f64 = 0.03;
 const STILL_AIM: f64 = 0.2;
@@ -41,14 +41,14 @@ const OFFSET_ERROR: f64 = 0.01;
 const LEAST_INDEPENDENCE: f64 = 0.004;
 const CORRELATION_BUMP: f64 = 8e-6;
 
-/// Theta's bump of the curves alone: over the pace at which anything changes, and at most as a share of the trade's life.
-/// They are nearly straight in time, and a wide bump keeps a rare misplaced kink from ruling the mean.
+/// Theta's bump of the curves alone: over the pace at which anything changes, and at most as a share of the trade's
+/// life. They are nearly straight in time, and a wide bump keeps a rare misplaced kink from ruling the mean.
 const CURVE_REWIND: f64 = 2e-4;
 const MOST_REWIND: f64 = 0.01;
 
-/// For plain sample means, whose policy does not follow the market. The share of gamma that two refitted deltas may miss; the
-/// share of the value whose geometric mean with the policy's loss is its error to first order; and the share of rho that
-/// turns on when the holder is paid, which a policy can get wrong at almost no loss.
+/// For plain sample means, whose policy does not follow the market. The share of gamma that two refitted deltas may
+/// miss; the share of the value whose geometric mean with the policy's loss is its error to first order; and the share
+/// of rho that turns on when the holder is paid, which a policy can get wrong at almost no loss.
 const REFIT_ERROR: f64 = 0.02;
 const FIRST_ORDER_LOSS: f64 = 0.04;
 const TIMING_ERROR: f64 = 0.05;
@@ -99,8 +99,8 @@ impl Answer {
 /// The market around which volatilities and correlations are bumped.
 ///
 /// Where a step has no volatility, the paths do not show what the holder would do with some: at zero volatility, all
-/// exercises may even be worth the same. Nor can a correlation at its limit be moved. So the slopes in those are taken a
-/// little way off, with a fit of their own.
+/// exercises may even be worth the same. Nor can a correlation at its limit be moved. So the slopes in those are taken
+/// a little way off, with a fit of their own.
 struct Offset {
     centre: Bump,
     volatility: Difference,
@@ -229,7 +229,8 @@ impl GreekInputs<'_> {
         if pillars <= FEW_PILLARS {
             return Ok(None);
         }
-        // With many knots a nearby problem is dear to fit, and a pillar's delta is little more than its expected volume.
+        // With many knots a nearby problem is dear to fit, and a pillar's delta is little more than its expected
+        // volume.
         match self.volumes {
             Some(volumes) => job.advance(1.0).map(|()| Some(volumes.clone())),
             None => FixedPolicy::for_volumes(solution.policy(), self.request.seed)
@@ -238,8 +239,8 @@ impl GreekInputs<'_> {
         }
     }
 
-    /// Delta, and a measure of its truncation. Gamma's points give a far steadier one than a narrow bump, unless they are
-    /// far apart.
+    /// Delta, and a measure of its truncation. Gamma's points give a far steadier one than a narrow bump, unless they
+    /// are far apart.
     fn ask_delta(
         &self,
         experiment: &mut Experiment,
@@ -317,7 +318,8 @@ impl GreekInputs<'_> {
         Ok(change.scaled(0.5 / (sizes.wide_spot * spot)))
     }
 
-    /// What an imperfect policy does to each Greek: its loss, over the move of the input that changes the loss by as much.
+    /// What an imperfect policy does to each Greek: its loss, over the move of the input that changes the loss by as
+    /// much.
     fn add_policy_errors(&self, greeks: &mut Greeks, sizes: &BumpSizes) {
         let problem = self.solved.problem;
         let is_sampled = self.engine.is_sampled();

@@ -1,8 +1,8 @@
 //! The sensitivities of one right's value to all of today's prices, for the cost of one.
 //!
-//! A nearby problem's difference from today's is fitted step by step from the end, and then corrected on fresh paths. For a
-//! small move all of that is linear in the margins. So it can be run the other way round: first the fresh paths give the
-//! adjoint of each fit's weights, and then each fit, from the first step on, passes its adjoints to the next.
+//! A nearby problem's difference from today's is fitted step by step from the end, and then corrected on fresh paths.
+//! For a small move all of that is linear in the margins. So it can be run the other way round: first the fresh paths
+//! give the adjoint of each fit's weights, and then each fit, from the first step on, passes its adjoints to the next.
 
 use std::sync::Arc;
 

@@ -23,11 +23,11 @@ const OFFSET: f64 = 0.7;
 /// The envelope is flat by this power of what does not persist. A high one leaves slow mean reversion its full fall.
 const FLATTENING: i32 = 4;
 
-/// Roughly the size of a value: [`Features::scale`], and less where a plain option is far out of the money. So a fit's ripple
-/// shrinks with the value, which is nearly 0 over much of the design.
+/// Roughly the size of a value: [`Features::scale`], and less where a plain option is far out of the money. So a fit's
+/// ripple shrinks with the value, which is nearly 0 over much of the design.
 ///
-/// What is earned after mean reversion has erased today's spot does not shrink with it. So the less the spot persists, the
-/// flatter the envelope.
+/// What is earned after mean reversion has erased today's spot does not shrink with it. So the less the spot persists,
+/// the flatter the envelope.
 #[inline(always)]
 pub fn envelope<S: Simd>(
     simd: S,

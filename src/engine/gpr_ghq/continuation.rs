@@ -49,7 +49,8 @@ impl Continuation {
         }
     }
 
-    /// Writes a run of rows, one for each state, for each value of some problems that have these places in their family.
+    /// Writes a run of rows, one for each state, for each value of some problems that have these places in their
+    /// family.
     pub fn write_at_states(
         &self,
         places: Range<usize>,

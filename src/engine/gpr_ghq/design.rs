@@ -39,8 +39,8 @@ const AMPLE_KERNELS: usize = 64;
 /// The kernels' length over the usual, for spread states in one dimension. They lie so close that longer ones would be
 /// collinear.
 const LINE_STRETCH: f64 = 0.45;
-/// The least and the most for too few kernels, which must be right far from their centres. It grows from this many steps
-/// on, over which a smooth fit counts for more than a sharp one.
+/// The least and the most for too few kernels, which must be right far from their centres. It grows from this many
+/// steps on, over which a smooth fit counts for more than a sharp one.
 const SPARSE_STRETCH: [f64; 2] = [1.3, 1.95];
 const SHORT_TRADE_STEPS: f64 = 60.0;
 /// The same in 1, 2, and more dimensions for an obligation over many dates, whose value is smooth.

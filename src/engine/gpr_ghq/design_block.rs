@@ -22,8 +22,8 @@ const TAIL_WEIGHT: f64 = 0.1;
 /// Shocks to the variance, or many shocks, compound the widening.
 const COMPOUNDED_TAIL_WIDENING: f64 = 1.4;
 
-/// Where the features are the whole state, all points are spread more widely than its law: by this share in one dimension,
-/// and by less in more. The quadrature's nodes then stay within the design, where the fit can be trusted.
+/// Where the features are the whole state, all points are spread more widely than its law: by this share in one
+/// dimension, and by less in more. The quadrature's nodes then stay within the design, where the fit can be trusted.
 const SPREAD: f64 = 0.8;
 
 /// A point keeps this much weight however unlikely it is, as the policy must be right there too.
@@ -171,8 +171,8 @@ impl DesignBlock {
         }
     }
 
-    /// Where one right is sure to be used, the continuation value only has to stay below the margin. So those points, whose
-    /// targets have just been found, count for less.
+    /// Where one right is sure to be used, the continuation value only has to stay below the margin. So those points,
+    /// whose targets have just been found, count for less.
     pub fn discount_exercised(&mut self, problem: &ControlProblem, step: usize, scratch: &DesignScratch) {
         if !problem.plain_option || !problem.schedule.grid.stopping || problem.nominations[step].is_none() {
             return;

@@ -4,7 +4,7 @@ use super::continuation::Continuation;
 use super::family::Family;
 use super::plan::Plan;
 use super::policy::GprPolicy;
-use super::residuals::ResidualParts;
+use super::residuals::ResidualSums;
 use super::transition::{Expectation, Transition, TransitionScratch, Wanted};
 use crate::control::{AdmissibleRange, BellmanTerms, Bends, Choice, ControlProblem, KnotCursor};
 use crate::error::{Error, Result};
@@ -12,8 +12,8 @@ use crate::numerics::simd::{Row, Simd, lanes, vectorised};
 use crate::runtime::Job;
 use crate::simulation::{DualBound, Follower, Holder, Martingale, Move, PathBlock, Position, forward_pass};
 
-/// The weight of the last step in the gain's variance. A step without volatility still needs a boundary of some width, so
-/// the earlier ones keep the rest.
+/// The weight of the last step in the gain's variance. A step without volatility still needs a boundary of some width,
+/// so the earlier ones keep the rest.
 const LAST_STEP_WEIGHT: f64 = 0.8;
 
 /// How fresh paths are to be followed.
@@ -25,8 +25,9 @@ pub struct Estimator<'a> {
     pub continuations: &'a [Continuation],
     /// The volumes that today's choice leads to.
     pub starts: &'a [f64],
-    /// The width of the boundary between taking and leaving, in deviations of the gain over one step. Paths take volume by
-    /// degrees, so that figures stay smooth. That moves only which later residuals count. None follows the policy itself.
+    /// The width of the boundary between taking and leaving, in deviations of the gain over one step. Paths take volume
+    /// by degrees, so that figures stay smooth. That moves only which later residuals count. None follows the policy
+    /// itself.
     pub softness: Option<f64>,
     /// Whether the dual bound is wanted. It takes every volume, and not only those near a path's own.
     pub dual: bool,
@@ -41,7 +42,7 @@ pub struct Tally {
     /// One for each start.
     pub martingales: Vec<Martingale>,
     dual: Option<DualBound>,
-    pub residuals: ResidualParts,
+    pub residuals: ResidualSums,
     /// The sum of [`Bends::parts`] over the volume taken.
     pub bends: [Row; 4],
 }
@@ -80,8 +81,8 @@ impl<'a> Estimator<'a> {
         Self { family, plan, continuations, starts, softness: None, dual: false, residuals: false, bends: None }
     }
 
-    /// `blocks` holds the paths of each group of the family, for each drawn block in turn. The tallies are those of each
-    /// problem, for each drawn block in turn.
+    /// `blocks` holds the paths of each group of the family, for each drawn block in turn. The tallies are those of
+    /// each problem, for each drawn block in turn.
     pub fn follow(&self, blocks: &[PathBlock], scratch: &mut EstimatorScratch, job: Job) -> Result<Vec<Tally>> {
         let mut holders = Vec::new();
         for (group, block) in self.family.groups.iter().cycle().zip(blocks) {
@@ -91,7 +92,7 @@ impl<'a> Estimator<'a> {
         let tally = |_| Tally {
             martingales: Vec::with_capacity(self.starts.len()),
             dual: self.dual.then(|| DualBound::new(&self.family.base().schedule.grid)),
-            residuals: ResidualParts::default(),
+            residuals: ResidualSums::default(),
             bends: [Row::ZERO; 4],
         };
         let tallies = holders.iter().map(tally).collect();
@@ -101,8 +102,9 @@ impl<'a> Estimator<'a> {
         Ok(pass.tallies)
     }
 
-    /// Samples of the duality gap: the dual bound from each of some increasing volumes after today's choice, less the value
-    /// from the first start. They have no jump where a decision flips. They are 0 unless the dual bound was wanted.
+    /// Samples of the duality gap: the dual bound from each of some increasing volumes after today's choice, less the
+    /// value from the first start. They have no jump where a decision flips. They are 0 unless the dual bound was
+    /// wanted.
     pub fn duality_gaps(
         &self,
         problem: &ControlProblem,
@@ -126,8 +128,9 @@ impl Follower for Pass<'_> {
     fn continuation(&mut self, position: &Position, values: &mut [Row]) -> Result<()> {
         let Estimator { family, plan, continuations, dual, .. } = self.estimator;
         let Position { holder, block, step, slice, knots, .. } = *position;
+        let (_, place) = self.block_and_place(holder);
         let EstimatorScratch { transition: scratch, expectation, realised, .. } = self.scratch;
-        let place = holder % family.size();
+
         let group = &family.groups[family.groups.partition_point(|group| group.places.end <= place)];
         let transition = Transition { group, plan, step, next: &continuations[step] };
         if place == group.places.start {
@@ -151,20 +154,36 @@ impl Follower for Pass<'_> {
 
     #[inline(always)]
     fn sharpness(&self, holder: usize) -> Option<&Row> {
-        self.estimator.softness.map(|_| &self.boundaries[holder / self.estimator.family.size()].sharpness)
+        self.estimator.softness.map(|_| &self.boundaries[self.block_and_place(holder).0].sharpness)
     }
 
     #[inline(always)]
     fn observe<S: Simd>(&mut self, simd: S, position: &Position, choice: &Choice, moves: &[Move]) {
-        let Estimator { family, continuations, softness, residuals, bends, .. } = self.estimator;
-        let Position { holder, problem, block, step, slice, knots, .. } = *position;
-        let EstimatorScratch { expectation, realised, terms, .. } = self.scratch;
-        let tally = &mut self.tallies[holder];
-        if let Some(dual) = &mut tally.dual {
-            dual.add_step(position, &expectation.means, &expectation.realised);
+        if let Some(dual) = &mut self.tallies[position.holder].dual {
+            dual.add_step(position, &self.scratch.expectation.means, &self.scratch.expectation.realised);
         }
+        self.add_residuals(simd, position, choice, moves);
+        self.add_bends(simd, position, &moves[0]);
+        self.move_boundary(position);
+    }
+}
 
-        // A smoothed choice is still credited with the value of the best one.
+impl Pass<'_> {
+    /// The drawn block that a holder is on, and its problem's place in the family.
+    #[inline(always)]
+    fn block_and_place(&self, holder: usize) -> (usize, usize) {
+        let problems = self.estimator.family.size();
+        (holder / problems, holder % problems)
+    }
+
+    #[inline(always)]
+    fn add_residuals<S: Simd>(&mut self, simd: S, position: &Position, choice: &Choice, moves: &[Move]) {
+        let Estimator { continuations, softness, residuals, .. } = self.estimator;
+        let Position { holder, block, step, slice, knots, .. } = *position;
+        let EstimatorScratch { realised, terms, .. } = self.scratch;
+        let tally = &mut self.tallies[holder];
+        // A smoothed choice is still credited with the value of the best one. What bias that adds shows in the duality
+        // gap.
         let is_smoothed = softness.is_some() && slice.width > 0.0 && step > 0;
         if is_smoothed {
             choice.write_terms(terms);
@@ -185,23 +204,30 @@ impl Follower for Pass<'_> {
             }
             tally.martingales[start].add_step(&found, assumed, block.importance(step));
         }
+    }
 
-        if let Some(bends) = bends.filter(|_| step > 0 && slice.width > 0.0) {
-            // What is still unused at the end bends as the last payoff does.
-            let Move { before, after } = moves[0];
-            let reached = if step == problem.steps() { AdmissibleRange::new(slice, &before).most } else { after };
-            let taken = (reached - before) * *block.importance(step);
-            for (sum, part) in tally.bends.iter_mut().zip(bends[step].parts()) {
-                sum.add_scaled(simd, part, &taken);
-            }
+    #[inline(always)]
+    fn add_bends<S: Simd>(&mut self, simd: S, position: &Position, Move { before, after }: &Move) {
+        let Position { holder, problem, block, step, slice, .. } = *position;
+        let Some(bends) = self.estimator.bends.filter(|_| step > 0 && slice.width > 0.0) else { return };
+        // What is still unused at the end bends as the last payoff does.
+        let reached = if step == problem.steps() { AdmissibleRange::new(slice, before).most } else { *after };
+        let taken = (reached - *before) * *block.importance(step);
+        for (sum, part) in self.tallies[holder].bends.iter_mut().zip(bends[step].parts()) {
+            sum.add_scaled(simd, part, &taken);
         }
+    }
 
-        let Some(softness) = softness else { return };
-        let boundary = &mut self.boundaries[holder / family.size()];
-        if holder % family.size() == 0 && slice.value_count > 0 {
-            boundary.coming = expectation.gain_variance;
+    /// The first problem measures the next step's boundary, which takes effect once the last has chosen.
+    #[inline(always)]
+    fn move_boundary(&mut self, position: &Position) {
+        let Some(softness) = self.estimator.softness else { return };
+        let (block, place) = self.block_and_place(position.holder);
+        let boundary = &mut self.boundaries[block];
+        if place == 0 && position.slice.value_count > 0 {
+            boundary.coming = self.scratch.expectation.gain_variance;
         }
-        if (holder + 1) % family.size() == 0 {
+        if place + 1 == self.estimator.family.size() {
             boundary.recent = boundary.coming * LAST_STEP_WEIGHT + boundary.recent * (1.0 - LAST_STEP_WEIGHT);
             boundary.sharpness = lanes!(|l| 1.0 / (softness * boundary.recent[l].sqrt() + 1e-150));
         }

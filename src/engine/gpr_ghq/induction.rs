@@ -12,6 +12,9 @@ use crate::runtime::Job;
 
 /// The continuation values at steps 1, 2, … of a family of problems.
 ///
+/// From the last step back, each is a regression on the design of the mean of the next step's value, which a
+/// [`Transition`] finds by quadrature of the Bellman step. For a price, the family is one problem.
+///
 /// If those of its first problem are `known`, only the others' differences from them are fitted, on the same kernels.
 pub fn backward_induction(
     family: &Family,

@@ -1,4 +1,5 @@
-//! Contrasts with nearby problems: their differences are fitted on today's kernels, and corrected on shared fresh paths.
+//! Contrasts with nearby problems: their differences are fitted on today's kernels, and corrected on shared fresh
+//! paths.
 
 use super::continuation::keep_runs;
 use super::estimator::{Estimator, EstimatorScratch};
@@ -65,7 +66,7 @@ pub fn compare_nearby(
     let cheap = (CHEAP_STEPS / path_steps).min(CHEAP_PATHS).min(most).next_multiple_of(LANES);
     // The rows are each contrast, then each contrast of the duality gaps.
     let rows = 2 * contrasts.len();
-    let mut stages = Stages::new(sizes.first_paths().max(cheap)..most, contrasts.len(), rows);
+    let mut stages = Stages::new(sizes.greek_paths().max(cheap)..most, contrasts.len(), rows);
     let paired = problems.iter().any(|problem| problem.stretched);
     let sampling = PathSource { paired, ..plan.source(problems[0], Purpose::Greeks) }.figures(rows);
     let targets: Vec<_> = contrasts.iter().map(|contrast| contrast.target).collect();

@@ -1,4 +1,5 @@
-//! The price: the policy's value on fresh paths, and how far below the truth that may lie.
+//! The price: the policy's value on fresh paths, plus the share of the duality gap by which the truth is taken to
+//! exceed it.
 
 use std::ops::Range;
 
@@ -6,18 +7,18 @@ use super::estimator::{Estimator, EstimatorScratch};
 use super::family::Family;
 use super::plan::Plan;
 use super::policy::GprPolicy;
-use super::residuals::ResidualParts;
+use super::residuals::ResidualSums;
 use super::transition::{Expectation, TransitionScratch, Wanted};
 use crate::control::{Bends, ControlProblem, intrinsic_is_lower_bound};
-use crate::engine::{ErrorSource, Residuals, StartValue, UNSEEN_PATH};
+use crate::engine::{ErrorSource, ResidualSizes, StartValue, UNSEEN_PATH};
 use crate::error::Result;
 use crate::numerics::simd::Row;
 use crate::numerics::statistics::{Estimate, Moments, ramp};
 use crate::runtime::Job;
 use crate::simulation::{ErrorTarget, PathBlock, Purpose, merge_each};
 
-/// Where the truth lies in the duality gap, and how far that may be off. The policy loses only by the part of a residual
-/// that could have been foreseen, while the dual bound gains by all of it.
+/// Where the truth lies in the duality gap, and how far that may be off. The policy loses only by the part of a
+/// residual that could have been foreseen, while the dual bound gains by all of it.
 pub const TRUTH_IN_GAP: f64 = 0.15;
 
 /// The same for the part of the gap that a thinned volume grid makes. Its residuals can all be foreseen.
@@ -29,8 +30,8 @@ const UNSEEN_PATH_IN_PRICE: f64 = 0.5 * UNSEEN_PATH;
 /// See [`Estimator::softness`].
 const SOFTNESS: f64 = 0.1;
 
-/// Far out of the money, the fit errs on paths too rare even for the drifted sample: by this share of the absolute error
-/// target, once the trade is these many deviations out.
+/// Far out of the money, the fit errs on paths too rare even for the drifted sample: by this share of the absolute
+/// error target, once the trade is these many deviations out.
 const TAIL_ERROR: f64 = 0.04;
 const TAIL_DISTANCE: [f64; 2] = [1.5, 3.0];
 
@@ -164,7 +165,7 @@ impl OutOfSample {
     }
 
     /// Measures the three parts of the residuals, on a few paths.
-    pub fn residuals(&self, problem: &ControlProblem, policy: &GprPolicy, job: Job) -> Result<Residuals> {
+    pub fn residuals(&self, problem: &ControlProblem, policy: &GprPolicy, job: Job) -> Result<ResidualSizes> {
         let family = Family::new(&[problem]);
         let estimator = Estimator {
             softness: Some(SOFTNESS),
@@ -172,7 +173,7 @@ impl OutOfSample {
             ..Estimator::new(&family, policy, &self.starts[..1])
         };
         let sample = |scratch: &mut EstimatorScratch, blocks: &[PathBlock], rows: &mut [Row]| {
-            let ResidualParts { regression, quadrature, volume_grid } =
+            let ResidualSums { regression, quadrature, volume_grid } =
                 estimator.follow(blocks, scratch, job)?[0].residuals;
             rows.copy_from_slice(&[regression, quadrature, volume_grid].map(|sum| sum * sum));
             Ok(())
@@ -183,7 +184,7 @@ impl OutOfSample {
         let squares =
             policy.plan.source(problem, Purpose::Price).figures(3).run(0..paths, job, Default::default, sample)?;
         let [regression, quadrature, volume_grid] = [0, 1, 2].map(|part| squares[part].estimate().mean.sqrt());
-        Ok(Residuals { regression, quadrature, volume_grid })
+        Ok(ResidualSizes { regression, quadrature, volume_grid })
     }
 }
 

@@ -22,8 +22,8 @@ const MEAN_NODES: usize = 4;
 /// But not so many steps before the first exercise, which smooth its kink out.
 const SMOOTHING_STEPS: usize = 4;
 
-/// The share of a polynomial's error that lies where paths are too rare to show it. It is from 0.1 to 0.35 on forced sales
-/// under steps with a deviation near 1, where it is largest.
+/// The share of a polynomial's error that lies where paths are too rare to show it. It is from 0.1 to 0.35 on forced
+/// sales under steps with a deviation near 1, where it is largest.
 const UNSEEN_IN_TAILS: f64 = 0.2;
 
 /// The most blocks of fresh paths that go in lockstep, and the most that a thread spends on all but the first of them.
@@ -82,26 +82,31 @@ impl Plan {
     /// The rule for the step out of `step`.
     #[inline(always)]
     pub fn quadrature(&self, step: usize, means_alone: bool) -> &Quadrature {
-        let nodes = match self.nodes[step] {
+        let nodes = self.nodes_in_use(step, means_alone);
+        self.quadratures[nodes].get_or_init(|| Box::new(Quadrature::new(nodes, self.drivers)))
+    }
+
+    #[inline(always)]
+    fn nodes_in_use(&self, step: usize, means_alone: bool) -> usize {
+        match self.nodes[step] {
             NODES if self.rough_means && step > 0 && (means_alone || step < self.last_smooth) => MEAN_NODES,
             nodes => nodes,
-        };
-        self.quadratures[nodes].get_or_init(|| Box::new(Quadrature::new(nodes, self.drivers)))
+        }
     }
 
     /// The error that the quadrature's far tails leave, in the problem's unit.
     ///
-    /// Beyond its nodes a polynomial strays from the exponential of a long step, and can turn positive where the gain is not.
-    /// The means count that, but a sample seldom meets it. So it is measured on the spot itself: by the first Hermite
-    /// coefficient of its exponential that a line's nodes leave out.
+    /// Beyond its nodes a polynomial strays from the exponential of a long step, and can turn positive where the gain
+    /// is not. The means count that, but a sample seldom meets it. So it is measured on the spot itself: by the first
+    /// Hermite coefficient of its exponential that a line's nodes leave out.
     pub fn quadrature_error(&self, problem: &ControlProblem) -> f64 {
-        let left_out = |(step, &nodes): (usize, &usize)| {
+        let left_out = |step: usize| {
             let deviation = problem.process.step_variance(step).sqrt();
-            (1..=nodes).fold(problem.forwards[step + 1], |coefficient, degree| {
-                coefficient * deviation / (degree as f64).sqrt()
-            })
+            let next = |coefficient: f64, degree: usize| coefficient * deviation / (degree as f64).sqrt();
+            (1..=self.nodes_in_use(step, false)).fold(problem.forwards[step + 1], next)
         };
-        let largest = self.nodes.iter().enumerate().filter(|(_, nodes)| **nodes > 0).map(left_out).fold(0.0, f64::max);
+        // The quadratic expansion finds its root on a straight line, which has no such tails.
+        let largest = (0..problem.steps()).filter(|&step| self.nodes[step] > 0).map(left_out).fold(0.0, f64::max);
         UNSEEN_IN_TAILS * largest * problem.schedule.size / problem.schedule.unit.abs()
     }
 
@@ -121,7 +126,8 @@ impl Plan {
     }
 }
 
-/// What each thread may spend on blocks in lockstep. With few knots all the weights stay in the cache, and it gains nothing.
+/// What each thread may spend on blocks in lockstep. With few knots all the weights stay in the cache, and it gains
+/// nothing.
 pub fn lockstep_bytes(schedule: &Schedule, request: Request, threads: usize) -> u64 {
     if schedule.grid.has_many_knots() { LOCKSTEP_BYTES.min(request.spare_bytes / threads as u64) } else { 0 }
 }

@@ -14,13 +14,13 @@ use crate::simulation::Position;
 
 /// Each part of the residuals, summed along a block's paths under their importance weights.
 #[derive(Default)]
-pub struct ResidualParts {
+pub struct ResidualSums {
     pub regression: Row,
     pub volume_grid: Row,
     pub quadrature: Row,
 }
 
-impl ResidualParts {
+impl ResidualSums {
     /// For a step after today, which paths reach with these volumes.
     pub fn add_step(
         &mut self,

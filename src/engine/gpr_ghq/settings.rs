@@ -31,13 +31,14 @@ pub const USUAL_DESIGN: usize = 1024;
 /// The last, unless the aim is tighter than the model's own.
 const LARGE_DESIGN: usize = 4096;
 
-/// The kernels of the usual design, and of any. With fewer than 16 points to a kernel, a large fit follows its outliers.
+/// The kernels of the usual design, and of any. With fewer than 16 points to a kernel, a large fit follows its
+/// outliers.
 const USUAL_KERNELS: f64 = 64.0;
 const MAX_KERNELS: f64 = 320.0;
 /// The powers of the points with which the kernels grow, below the usual design and above it.
 const KERNEL_GROWTH: [f64; 2] = [0.42, 0.75];
-/// The least points to a kernel: in any design, and where the state is one price and each kernel costs a product for every
-/// volume.
+/// The least points to a kernel: in any design, and where the state is one price and each kernel costs a product for
+/// every volume.
 pub const LEAST_POINTS_PER_KERNEL: usize = 4;
 const SMALL_POINTS_PER_KERNEL: usize = 8;
 
@@ -56,7 +57,8 @@ const MAX_QUADRATURE_REFINEMENTS: u32 = 3;
 /// The fewest and the most paths of a first sample. With fewer, its error could not be trusted.
 const FIRST_PATHS: [usize; 2] = [256, 1024];
 
-/// The most fresh paths at the default aim: this many, within these limits on their steps, and never more than the last.
+/// The most fresh paths at the default aim: this many, within these limits on their steps, and never more than the
+/// last.
 const USUAL_PATHS: usize = 1 << 14;
 const PATH_STEPS: [usize; 2] = [1 << 20, 1 << 24];
 const SHORT_TRADE_PATHS: usize = 1 << 18;
@@ -87,8 +89,8 @@ impl GprGhq {
         let ratio = points as f64 / USUAL_DESIGN as f64;
         let kernels = (USUAL_KERNELS * libm::pow(ratio, KERNEL_GROWTH[usize::from(ratio > 1.0)])).min(MAX_KERNELS);
         let points_per_kernel = if first == SMALL_DESIGN { SMALL_POINTS_PER_KERNEL } else { LEAST_POINTS_PER_KERNEL };
-        // Each coordinate thins the kernels out, so one more takes eight times the points. But a summary that leaves nothing
-        // out is worth two.
+        // Each coordinate thins the kernels out, so one more takes eight times the points. But a summary that leaves
+        // nothing out is worth two.
         let partials = least_partials(schedule) + (points / USUAL_DESIGN).max(1).ilog(8) as usize;
         let all_partials = most_partials(schedule);
         let partials = if (1..=partials + 2).contains(&all_partials) { all_partials } else { partials };
@@ -119,7 +121,11 @@ impl GprGhq {
         match source {
             ErrorSource::Regression => is_open && points < most_points,
             ErrorSource::Quadrature => {
-                self.nodes.is_none() && request.refinements.quadrature < MAX_QUADRATURE_REFINEMENTS
+                let nodes = |refinements, step| self.nodes_at(&trade.schedule, refinements, step);
+                let gains_nodes =
+                    |step| nodes(request.refinements.and(source), step) > nodes(request.refinements, step);
+                request.refinements.quadrature < MAX_QUADRATURE_REFINEMENTS
+                    && (0..trade.schedule.steps()).any(gains_nodes)
             }
             ErrorSource::VolumeGrid | ErrorSource::TimeStep => is_open,
         }
@@ -141,11 +147,16 @@ impl Sizes {
         Self { points: self.points.min((points_per_kernel * self.kernels).next_multiple_of(LANES)), ..*self }
     }
 
-    /// The fresh paths that are always followed: half as many as the design has points, within limits. A tiny design gets
-    /// two for each point.
+    /// The fresh paths that are always followed: half as many as the design has points, within limits. A tiny design
+    /// gets two for each point.
     pub fn first_paths(&self) -> usize {
         let paths = (self.points / 2).clamp(FIRST_PATHS[0], FIRST_PATHS[1]);
         paths.min(2 * self.points).max(2 * LANES).next_multiple_of(LANES)
+    }
+
+    /// The fresh paths that Greeks always take: as many as the design has points, within the same limits.
+    pub fn greek_paths(&self) -> usize {
+        self.points.min(FIRST_PATHS[1]).next_multiple_of(LANES).max(self.first_paths())
     }
 
     /// The fresh paths that are followed at all volumes, where that is dear: a sixteenth of the design.
@@ -153,7 +164,8 @@ impl Sizes {
         (self.points / 16).clamp(LANES, 4 * LANES).next_multiple_of(LANES)
     }
 
-    /// The most fresh paths. A caller who sets a smaller design wants speed, and gets far fewer. See [`Request::effort`].
+    /// The most fresh paths. A caller who sets a smaller design wants speed, and gets far fewer. See
+    /// [`Request::effort`].
     pub fn most_paths(&self, steps: usize, effort: f64) -> usize {
         let usual = USUAL_PATHS.clamp(PATH_STEPS[0] / steps, PATH_STEPS[1] / steps).min(SHORT_TRADE_PATHS);
         let design_ratio = (self.points as f64 / self.first as f64).min(1.0);

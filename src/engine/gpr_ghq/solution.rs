@@ -9,7 +9,7 @@ use super::nearby::{compare_nearby, sizes_for_differences};
 use super::out_of_sample::{OutOfSample, tail_error};
 use super::policy::GprPolicy;
 use crate::control::ControlProblem;
-use crate::engine::{BendWidths, ContinuationEstimate, Request, Residuals, SampleGrowth, Solution};
+use crate::engine::{BendWidths, ContinuationEstimate, Request, ResidualSizes, SampleGrowth, Solution};
 use crate::error::Result;
 use crate::numerics::simd::Row;
 use crate::numerics::statistics::{Estimate, Moments, ramp};
@@ -19,11 +19,11 @@ use crate::simulation::{Contrast, PathBlock, Policy, Purpose, Sensitivities, nex
 /// Past this many fresh paths for each design point, a better fit is the cheaper way to less noise.
 const PATHS_PER_POINT: f64 = 16.0;
 
-/// The paths that correct the adjoint, over those that the price began with and those that it took.
+/// The paths that correct the adjoint, over those that Greeks always take and those that the price took.
 const ADJOINT_PATHS: [usize; 2] = [4, 2];
 
-/// A bend narrows by this much for each deviation that the trade is out of the money. Over the next two distances, a shock's
-/// bend comes to be held to this many times the spot's.
+/// A bend narrows by this much for each deviation that the trade is out of the money. Over the next two distances, a
+/// shock's bend comes to be held to this many times the spot's.
 const STEEPNESS_PER_DEVIATION: f64 = 0.7;
 const FAR_OUT: [f64; 2] = [1.0, 2.0];
 const WIDEST_SHOCK: f64 = 3.0;
@@ -85,7 +85,7 @@ impl Solution for GprSolution {
         self.sample.extend(problem, &self.policy, next_paths(self.sample.paths), job)
     }
 
-    fn residuals(&self, problem: &ControlProblem, job: Job) -> Result<Residuals> {
+    fn residuals(&self, problem: &ControlProblem, job: Job) -> Result<ResidualSizes> {
         self.sample.residuals(problem, &self.policy, job)
     }
 
@@ -135,7 +135,7 @@ impl Solution for GprSolution {
         let sizes = self.policy.plan.sizes;
         let design = sizes_for_differences(sizes, problem.schedule, self.request.low_memory);
         let paths =
-            (ADJOINT_PATHS[0] * sizes.first_paths()).max(self.most_paths.min(ADJOINT_PATHS[1] * self.sample.paths));
+            (ADJOINT_PATHS[0] * sizes.greek_paths()).max(self.most_paths.min(ADJOINT_PATHS[1] * self.sample.paths));
         let find = || adjoint_sensitivities(problem, &self.policy, design, paths, job);
         problem.schedule.grid.stopping.then(|| job.with_workers_ready(sizes.blocks(), find)).transpose()
     }

@@ -1,6 +1,7 @@
 //! The mean, over one step's shocks, of the next step's value: the Bellman step under an expectation.
 //!
-//! The value is linear in its [`BellmanTerms`]. So quadrature takes the mean of each, and the Bellman step does the rest.
+//! The value is linear in its [`BellmanTerms`]. So quadrature takes the mean of each, and the Bellman step does the
+//! rest.
 
 use super::basis::{Basis, BasisScratch};
 use super::continuation::Continuation;
@@ -13,6 +14,8 @@ use crate::numerics::simd::{Row, vectorised};
 use crate::simulation::{PathBlock, ReverseSweep};
 
 /// The step out of `step`, for some problems that share a process.
+///
+/// For each block, [`Self::begin`] comes first. It leaves in the scratch space what the other calls read.
 #[derive(Clone, Copy)]
 pub struct Transition<'a> {
     pub group: &'a Group<'a>,
@@ -103,8 +106,8 @@ impl Transition<'_> {
         }
     }
 
-    /// For the group's problem number `index`: the expectation at each path's own `knots`, or else at each of the step's
-    /// volumes that leaves something to value.
+    /// For the group's problem number `index`: the expectation at each path's own `knots`, or else at each of the
+    /// step's volumes that leaves something to value.
     pub fn expect(
         &self,
         index: usize,
@@ -234,8 +237,8 @@ impl Transition<'_> {
         variance
     }
 
-    /// For one problem with one right: the mean of the next step's value. It finds how each node's weight is split between
-    /// taking and keeping the right, for [`Self::pass_back`].
+    /// For one problem with one right: the mean of the next step's value. It finds how each node's weight is split
+    /// between taking and keeping the right, for [`Self::pass_back`].
     pub fn split(&self, block: &PathBlock, scratch: &mut TransitionScratch) -> Row {
         let next = self.group.problems[0].schedule.slice(self.step + 1);
         vectorised!(|_simd| scratch.knots.cover_all(&next.knots));
@@ -256,8 +259,8 @@ impl Transition<'_> {
         mean
     }
 
-    /// Passes the adjoints of that mean, and of what was realised, back to the next step's margin and to the weights of a
-    /// fit there.
+    /// Passes the adjoints of that mean, and of what was realised, back to the next step's margin and to the weights of
+    /// a fit there.
     pub fn pass_back(
         &self,
         block: &PathBlock,

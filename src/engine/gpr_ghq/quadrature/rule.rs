@@ -127,8 +127,8 @@ impl Integrator<'_> {
     }
 }
 
-/// Turns the values of some functions at each node in turn into a run of them for each term, `stride` rows apart. With no
-/// quadrature, each node is a term.
+/// Turns the values of some functions at each node in turn into a run of them for each term, `stride` rows apart. With
+/// no quadrature, each node is a term.
 #[inline(always)]
 pub fn write_terms<S: Simd>(
     simd: S,
