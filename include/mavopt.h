@@ -711,7 +711,8 @@ mavopt_status mavopt_pricer_set_seed(struct mavopt_pricer *pricer, uint64_t seed
 
 /**
  * GPR-GHQ: sets the price's aim, as a share of the price, from 1e-5 to 0.05. The default is the model's: 0.001, or
- * 0.003 under Heston and 0.02 under rough Bergomi. The aims of the Greeks, and those near zero, scale with it.
+ * 0.003 under Heston and 0.02 under rough Bergomi (0.005 with a max_time_step). The aims of the Greeks, and those near
+ * zero, scale with it.
  *
  * The engine refines until the price's error is within its aim, and the price stays smooth in the market. If a cap on
  * the work comes first, MAVOPT_FIGURE_AIM_MET is 0. If the caller set no size, and the error is then still above a tenth

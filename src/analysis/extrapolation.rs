@@ -14,6 +14,11 @@ pub fn step_correction(fine: Estimate, coarse: Estimate, bias_left: Estimate) ->
     bias_left.scaled(fine.mean - coarse.mean).with_added_error(noise)
 }
 
+/// The error that the steps leave, going by the part of the change that stands out from the noise.
+pub fn evident_bias(fine: Estimate, coarse: Estimate, bias_left: Estimate) -> f64 {
+    bias_left.error * ((fine.mean - coarse.mean).abs() - libm::hypot(fine.error, coarse.error)).max(0.0)
+}
+
 /// The noise of the corrected value, over that on each grid.
 pub fn noise_magnification(bias_left: Estimate) -> f64 {
     let noise = Estimate { mean: 0.0, error: 1.0 };

@@ -96,6 +96,11 @@ impl Outcome {
         self.errors.unwrap_or_default()
     }
 
+    /// The value, with the error of its sampling alone.
+    pub fn sampled(&self) -> Estimate {
+        Estimate { mean: self.value, error: self.error_parts().sampling }
+    }
+
     /// The value, with every source of error.
     pub fn estimate(&self) -> Estimate {
         Estimate { mean: self.value, error: self.error_parts().total() }

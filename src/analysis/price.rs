@@ -2,16 +2,16 @@
 
 use super::aims::Aims;
 use super::bounds::BoundSample;
-use super::extrapolation::{extrapolate_greeks, noise_magnification, step_correction};
+use super::extrapolation::{evident_bias, extrapolate_greeks, noise_magnification, step_correction};
 use super::greeks::{GreekInputs, Solved, least_batch};
 use super::memory::MemoryNeeds;
 use super::outcome::{ErrorParts, Outcome};
-use super::refinement::{ErrorRatios, Goal, Refinement, Round};
+use super::refinement::{ErrorRatios, Goal, MORE_PATHS, Refinement, Round};
 use super::task::Task;
 use crate::control::{Fineness, Trade};
-use crate::engine::{Refinements, Request, Sizing};
+use crate::engine::{Refinements, Request, SampleGrowth, Sizing};
 use crate::error::Result;
-use crate::numerics::statistics::Estimate;
+use crate::numerics::statistics::{Estimate, ramp};
 use crate::runtime::Job;
 use crate::simulation::{ErrorTarget, FixedPolicy};
 
@@ -23,18 +23,17 @@ const SAMPLING_TARGET: f64 = 1.0 / 3.0;
 const LAST_RESORT_PATHS: f64 = 8.0;
 const LAST_RESORT_TARGET: f64 = 0.6;
 
-/// The targets for what more paths do not remove. For the policy's error, it puts the whole duality gap within two
+/// The target for the policy's error. It puts the whole duality gap within two
 /// aims.
 const POLICY_TARGET: f64 = 0.3;
-const NOISE_TARGET: f64 = 0.45;
 
 /// The quadrature's error falls so fast with the nodes that it need leave little.
 const QUADRATURE_TARGET: f64 = 0.15;
 
-/// The steps' bias is the dearest to reduce, and its estimate is cautious. So it need only be within the aim.
+/// The steps' bias is the dearest to reduce, and its estimate is cautious. So it need only be within the aim, beside the noise.
 const TIME_STEP_TARGET: f64 = 0.9;
 
-/// The share of the aim that is left for the other errors, where the steps' bias takes an equal part of its square.
+/// The share of the aim that is left for the noise, where the steps' bias takes an equal part of its square.
 const BESIDE_BIAS: f64 = std::f64::consts::FRAC_1_SQRT_2;
 
 /// The refinements that one price may have in all, at the model's own aim.
@@ -84,7 +83,7 @@ struct Price<'a> {
 
 impl<'a> Price<'a> {
     fn new(task: &'a Task, aims: &'a Aims, trade: &Trade, steps: Steps) -> Self {
-        let target = aims.price.scaled(trade.bias_left().map_or(1.0, |left| BESIDE_BIAS / noise_magnification(left)));
+        let target = aims.price.scaled(trade.bias_left().map_or(1.0, noise_magnification).recip());
         let errors = ErrorParts::default();
         Self { task, aims, steps, target, coarse: None, last: None, value: 0.0, errors }
     }
@@ -96,6 +95,27 @@ impl<'a> Price<'a> {
         let finishing = if task.greeks || task.bound_paths > 0 { FINISH_PROGRESS } else { 0.0 };
         Refinement { engine: task.engine, trade, request, greeks: task.greeks }.run(&mut self, finishing, job)?;
         Ok(self.last.expect("the loop has a round"))
+    }
+
+    /// All but that of the steps.
+    fn ratios(&self, outcome: &Outcome, round: &Round, growth: SampleGrowth) -> ErrorRatios {
+        let errors = outcome.error_parts();
+        let target = self.target.of(outcome.value);
+        let beside_bias = if round.trade.bias_left().is_some() { BESIDE_BIAS } else { 1.0 };
+        let sampling = if growth.next_over_cap <= 1.0 {
+            errors.sampling / (beside_bias * SAMPLING_TARGET * self.target.for_noise(outcome.value))
+        } else if growth.next_over_cap <= LAST_RESORT_PATHS && self.task.engine.sizing() == Sizing::ToAim {
+            errors.sampling / (LAST_RESORT_TARGET * target)
+        } else {
+            0.0
+        };
+        let noise_left = growth.cheap_error * round.problem.unit;
+        ErrorRatios {
+            sampling,
+            fit: (errors.policy / POLICY_TARGET).max(noise_left / SAMPLING_TARGET) / target,
+            quadrature: errors.quadrature / (QUADRATURE_TARGET * target),
+            time_step: 0.0,
+        }
     }
 
     fn add_greeks(&self, outcome: &mut Outcome, round: &Round, job: Job) -> Result<()> {
@@ -151,29 +171,20 @@ impl Goal for Price<'_> {
         Ok(job.part(1.0 - COARSE_PROGRESS))
     }
 
-    fn measure(&mut self, round: &Round, _: Job) -> Result<ErrorRatios> {
+    fn measure(&mut self, round: &Round, job: Job) -> Result<ErrorRatios> {
+        job.advance(1.0)?;
         let mut outcome = Outcome::new(round.problem, &round.solution.estimate());
-        let mut ratios = ErrorRatios::default();
+        let mut ratios =
+            round.solution.growth().map_or_else(ErrorRatios::default, |growth| self.ratios(&outcome, round, growth));
         if let Some(((_, coarse), bias_left)) = self.coarse.as_ref().zip(round.trade.bias_left()) {
-            let sampled = |outcome: &Outcome| Estimate { mean: outcome.value, error: outcome.error_parts().sampling };
-            let correction = step_correction(sampled(&outcome), sampled(coarse), bias_left);
-            let bias = bias_left.error * (outcome.value - coarse.value).abs();
-            ratios.time_step = bias / (TIME_STEP_TARGET * self.aims.price.of(outcome.value));
+            let bias = evident_bias(outcome.sampled(), coarse.sampled(), bias_left);
+            // While paths are still being added, the change from the coarse steps may be mostly noise.
+            let is_settled = 1.0 - ramp(ratios.sampling, MORE_PATHS[0], MORE_PATHS[1]);
+            ratios.time_step = is_settled * bias / (TIME_STEP_TARGET * self.aims.price.of(outcome.value));
+            let correction = step_correction(outcome.sampled(), coarse.sampled(), bias_left);
             outcome.value += correction.mean;
             outcome.step_correction = correction.mean;
             outcome.errors = outcome.errors.map(|errors| ErrorParts { time_step: correction.error, ..errors });
-        }
-        if let Some(growth) = round.solution.growth() {
-            let errors = outcome.error_parts();
-            let target = self.target.of(outcome.value);
-            let cheap_error = growth.cheap_error * round.problem.unit;
-            ratios.fit = (errors.policy / POLICY_TARGET).max(cheap_error / NOISE_TARGET) / target;
-            ratios.quadrature = errors.quadrature / (QUADRATURE_TARGET * target);
-            if growth.next_over_cap <= 1.0 {
-                ratios.sampling = errors.sampling / (SAMPLING_TARGET * self.target.for_noise(outcome.value));
-            } else if growth.next_over_cap <= LAST_RESORT_PATHS && self.task.engine.sizing() == Sizing::ToAim {
-                ratios.sampling = errors.sampling / (LAST_RESORT_TARGET * target);
-            }
         }
         self.last = Some(outcome);
         Ok(ratios)

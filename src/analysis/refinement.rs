@@ -16,14 +16,14 @@ use crate::numerics::statistics::ramp;
 use crate::runtime::{Job, memory};
 
 /// The errors, over their targets, at which more paths begin to count and count in full. The same for another round.
-const MORE_PATHS: [f64; 2] = [1.0, 1.25];
+pub const MORE_PATHS: [f64; 2] = [1.0, 1.25];
 const ANOTHER_ROUND: [f64; 2] = [1.0, 1.3];
 
 /// A source shares in that round from this fraction of the largest one on.
 const NEAR_TIE: f64 = 0.9;
 
 /// The share of a round's time that is taken to go before its first measurement.
-const FIT_PROGRESS: f64 = 0.9;
+const FIT_PROGRESS: f64 = 0.97;
 
 /// What an error over its target counts as, if it is larger or no number.
 const FARTHEST_OFF: f64 = 1e100;
@@ -121,7 +121,7 @@ impl Refinement<'_> {
             let part = part.serial_if(single_threaded);
             let problem = &trade.problem(job)?;
             let solution = match formula::without_choices(problem) {
-                Some(solution) => solution,
+                Some(solution) => part.advance(FIT_PROGRESS).map(|()| solution)?,
                 None => self.engine.solve(problem, memory.request, part.part(FIT_PROGRESS))?,
             };
             let mut round = Round { trade, problem, solution, memory };
@@ -163,6 +163,7 @@ impl Refinement<'_> {
             goal.accept(weight - for_more_paths);
             weight = for_more_paths;
             if weight == 0.0 {
+                stage.advance(0.5)?;
                 return stages.finish();
             }
             goal.add_paths(round, stage.part(0.5))?;

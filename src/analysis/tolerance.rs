@@ -31,6 +31,12 @@ const BIAS_AIM: f64 = 0.5;
 /// Where the truth lies around the middle of the interval, as a share of the gap. It is usually nearer the lower bound.
 const TRUTH_FROM_MIDDLE: f64 = 0.4;
 
+/// An interval is all allowance for an unseen path once the rest is this share of it.
+const EXACT: f64 = 0.1;
+
+/// The share of the time that each piece of work takes, as their number is unknown.
+const PIECE_PROGRESS: f64 = 0.25;
+
 /// A ratio of error to target that leaves the loop in no doubt.
 const FAR_OFF: f64 = 2.0;
 
@@ -115,10 +121,13 @@ impl Goal for Interval<'_> {
         self.sample = None;
         self.limit = None;
         if trade.bias_left().is_some() && self.bias.as_ref().is_none_or(|(fineness, _)| *fineness != trade.fineness) {
-            self.bias = Some((trade.fineness, meet_aim_on_steps(&self.task, trade, &self.bias_aims, job.part(0.25))?));
+            self.bias = Some((
+                trade.fineness,
+                meet_aim_on_steps(&self.task, trade, &self.bias_aims, job.part(PIECE_PROGRESS))?,
+            ));
         }
-        // The number of rounds is unknown, so each leaves room for the others.
-        Ok(job.part(0.25))
+
+        Ok(job.part(PIECE_PROGRESS))
     }
 
     fn measure(&mut self, round: &Round, job: Job) -> Result<ErrorRatios> {
@@ -161,7 +170,9 @@ impl Goal for Interval<'_> {
             return Ok(ErrorRatios::default());
         }
 
-        let wanted_paths = widths.paths_for(self.tolerance);
+        // Where the tolerance is out of reach, noise is still kept from doubling the interval, unless memory is what is short.
+        let wanted_paths =
+            widths.paths_for(self.tolerance).or(widths.paths_for_noise().filter(|_| self.limit.is_none()));
         self.wanted_paths = wanted_paths.unwrap_or(0);
         let cheap_paths = round.solution.growth().map_or(MAX_PATHS, |growth| growth.cheap_paths).max(sample.paths);
         let cheap_width = width_of(cheap_paths, 0.0);
@@ -200,11 +211,10 @@ impl Widths<'_> {
 
     /// Whether the interval shows nothing that a better fit could remove.
     fn is_exact(&self) -> bool {
-        (self.at)(self.paths, 0.0) <= 0.1 * self.now()
+        (self.at)(self.paths, 0.0) <= EXACT * self.now()
     }
 
-    /// The size that the sample should grow to. Where the tolerance is out of reach, noise is still kept from doubling
-    /// the interval.
+    /// The size at which the sample would meet a tolerance, if there is one.
     fn paths_for(&self, tolerance: f64) -> Option<usize> {
         let larger =
             |&paths: &usize| (paths < MAX_PATHS).then(|| (paths + paths / 8).next_multiple_of(LANES).min(MAX_PATHS));
@@ -212,8 +222,13 @@ impl Widths<'_> {
         let is_enough = |&paths: &usize| {
             (self.at)(paths, UNSEEN_PATH) <= if paths == MAX_PATHS { 1.0 } else { HEADROOM } * tolerance
         };
-        let is_noisy = self.paths < MAX_PATHS && self.now() > 2.0 * (self.at)(usize::MAX, 0.0);
-        sizes.find(is_enough).or(is_noisy.then(|| MAX_PATHS.min(4 * self.paths)))
+        sizes.find(is_enough)
+    }
+
+    /// A larger size, if noise is most of the interval.
+    fn paths_for_noise(&self) -> Option<usize> {
+        let is_noisy = self.now() > 2.0 * (self.at)(usize::MAX, 0.0);
+        (is_noisy && self.paths < MAX_PATHS).then(|| MAX_PATHS.min(4 * self.paths))
     }
 }
 

@@ -68,6 +68,7 @@ static void the_default_accuracy_is_the_models(void) {
     for (int model = 0; model < MODELS; model++) {
         context("%s", model_names[model]);
         struct trade trade = unsized_trade(model);
+        replace_model(&trade, continuous_model(model));
         struct outcome unset = price(trade);
         OK(mavopt_pricer_set_accuracy(trade.pricer, defaults[model]));
         CHECK(same(price(trade), unset));

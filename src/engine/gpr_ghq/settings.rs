@@ -57,6 +57,9 @@ const MAX_QUADRATURE_REFINEMENTS: u32 = 3;
 /// The fewest and the most paths of a first sample. With fewer, its error could not be trusted.
 const FIRST_PATHS: [usize; 2] = [256, 1024];
 
+/// The fresh paths that cost as much as a design point, with the first paths that go with it.
+const PATHS_PER_POINT: usize = 2;
+
 /// The most fresh paths at the default aim: this many, within these limits on their steps, and never more than the
 /// last.
 const USUAL_PATHS: usize = 1 << 14;
@@ -83,7 +86,7 @@ impl GprGhq {
             false if shape.drivers == 1 => HALF_DESIGN,
             _ => USUAL_DESIGN,
         };
-        let larger = |points: usize, _| DESIGNS.into_iter().find(|&larger| larger > points).unwrap_or(points);
+        let larger = |points: usize, _| next_design(points).unwrap_or(points);
         let points = (0..refinements.regression).fold(self.design_points.unwrap_or(first), larger);
 
         let ratio = points as f64 / USUAL_DESIGN as f64;
@@ -164,13 +167,27 @@ impl Sizes {
         (self.points / 16).clamp(LANES, 4 * LANES).next_multiple_of(LANES)
     }
 
+    /// The fresh paths that cost about as much as the next design. What a caller's small design leaves in noise is no reason
+    /// to refine anything else, so it counts as the first.
+    pub fn cheap_paths(&self) -> usize {
+        let points = self.points.max(self.first);
+        let next = next_design(points).unwrap_or(4 * points);
+        // The cost of a fit grows about as the square of its points.
+        PATHS_PER_POINT * next * next / points
+    }
+
     /// The most fresh paths. A caller who sets a smaller design wants speed, and gets far fewer. See
     /// [`Request::effort`].
     pub fn most_paths(&self, steps: usize, effort: f64) -> usize {
         let usual = USUAL_PATHS.clamp(PATH_STEPS[0] / steps, PATH_STEPS[1] / steps).min(SHORT_TRADE_PATHS);
         let design_ratio = (self.points as f64 / self.first as f64).min(1.0);
-        (usual as f64 * design_ratio.powi(3) * effort * effort).min(MAX_PATHS as f64) as usize
+        let factor = if design_ratio < 1.0 { design_ratio.powi(3) } else { effort * effort };
+        (usual as f64 * factor).min(MAX_PATHS as f64) as usize
     }
+}
+
+fn next_design(points: usize) -> Option<usize> {
+    DESIGNS.into_iter().find(|&larger| larger > points)
 }
 
 /// A step needs more nodes when it holds much of the trade's life, or when the next step is shorter, and so smooths the

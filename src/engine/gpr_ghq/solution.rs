@@ -16,9 +16,6 @@ use crate::numerics::statistics::{Estimate, Moments, ramp};
 use crate::runtime::Job;
 use crate::simulation::{Contrast, PathBlock, Policy, Purpose, Sensitivities, next_paths};
 
-/// Past this many fresh paths for each design point, a better fit is the cheaper way to less noise.
-const PATHS_PER_POINT: f64 = 16.0;
-
 /// The paths that correct the adjoint, over those that Greeks always take and those that the price took.
 const ADJOINT_PATHS: [usize; 2] = [4, 2];
 
@@ -71,13 +68,11 @@ impl Solution for GprSolution {
     }
 
     fn growth(&self) -> Option<SampleGrowth> {
-        let sizes = self.policy.plan.sizes;
-        // What a caller's small design leaves in noise is no reason to refine anything else.
-        let cheap_paths = PATHS_PER_POINT * sizes.points.max(sizes.first_paths()) as f64;
+        let cheap_paths = self.policy.plan.sizes.cheap_paths();
         Some(SampleGrowth {
             next_over_cap: next_paths(self.sample.paths).end as f64 / self.most_paths as f64,
-            cheap_paths: cheap_paths as usize,
-            cheap_error: self.sample.path_deviation() / cheap_paths.sqrt(),
+            cheap_paths,
+            cheap_error: self.sample.path_deviation() / (cheap_paths as f64).sqrt(),
         })
     }
 
