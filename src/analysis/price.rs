@@ -27,6 +27,11 @@ const LAST_RESORT_TARGET: f64 = 0.6;
 /// aims.
 const POLICY_TARGET: f64 = 0.3;
 
+/// Between these errors of the policy, in the model's own aims, a fit comes to count as poor. Its residuals may then all be
+/// foreseeable, and the truth anywhere in the gap, so the error grows by this much of itself.
+const POOR_FIT: [f64; 2] = [1.0, 3.0];
+const POOR_FIT_DOUBT: f64 = 2.0;
+
 /// The quadrature's error falls so fast with the nodes that it need leave little.
 const QUADRATURE_TARGET: f64 = 0.15;
 
@@ -185,6 +190,10 @@ impl Goal for Price<'_> {
             outcome.value += correction.mean;
             outcome.step_correction = correction.mean;
             outcome.errors = outcome.errors.map(|errors| ErrorParts { time_step: correction.error, ..errors });
+        }
+        if let (Some(errors), Some(_)) = (&mut outcome.errors, round.solution.growth()) {
+            let in_default_aims = errors.policy * self.aims.scale / self.aims.price.of(outcome.value);
+            errors.policy *= 1.0 + POOR_FIT_DOUBT * ramp(in_default_aims, POOR_FIT[0], POOR_FIT[1]);
         }
         self.last = Some(outcome);
         Ok(ratios)

@@ -22,6 +22,10 @@ const ANOTHER_ROUND: [f64; 2] = [1.0, 1.3];
 /// A source shares in that round from this fraction of the largest one on.
 const NEAR_TIE: f64 = 0.9;
 
+/// Where the largest source is at its cap, a smaller one comes to be worth refining between these fractions of it. Below
+/// them, even removing it would take only a few percent off the error.
+const WORTH_REFINING: [f64; 2] = [0.3, 0.5];
+
 /// The share of a round's time that is taken to go before its first measurement.
 const FIT_PROGRESS: f64 = 0.97;
 
@@ -229,9 +233,10 @@ struct OpenSource {
 
 impl OpenSource {
     fn ratio(&self, ratios: ErrorRatios) -> f64 {
+        let of_fit = ratios.fit * self.part * ramp(self.part, WORTH_REFINING[0], WORTH_REFINING[1]);
         match self.source {
-            ErrorSource::Regression | ErrorSource::VolumeGrid => ratios.fit * self.part,
-            ErrorSource::Quadrature => ratios.quadrature.max(ratios.fit * self.part),
+            ErrorSource::Regression | ErrorSource::VolumeGrid => of_fit,
+            ErrorSource::Quadrature => ratios.quadrature.max(of_fit),
             ErrorSource::TimeStep => ratios.time_step,
         }
     }

@@ -190,11 +190,13 @@ fn the_buckets_of_an_indexed_swing_match_converged_differences() {
         valuation.asset_pillar_deltas(0).map(|deltas| deltas[0]),
         valuation.asset_pillar_deltas(1).map(|deltas| deltas[0]),
     ];
-    let other = seeded(with(Pricer::gpr_ghq(), |pricer| pricer.set_design_points(1024)), 1);
-    let other = with(other, |pricer| pricer.set_accuracy(3e-4));
+    // One seed's difference is off by 1% or more in the smaller buckets.
+    let others: Vec<_> =
+        (1..=8).map(|seed| seeded(with(Pricer::gpr_ghq(), |pricer| pricer.set_design_points(1024)), seed)).collect();
     for (input, step) in [0.2, 0.5, 0.1, 0.1, 0.1, 0.2, 0.2, 0.2, 0.5].into_iter().enumerate() {
         let at = |size: f64| {
-            price_by(&other, &model(std::array::from_fn(|i| inputs[i] + size * f64::from(i == input))), &contract)
+            let moved = model(std::array::from_fn(|i| inputs[i] + size * f64::from(i == input)));
+            others.iter().map(|other| price_by(other, &moved, &contract)).sum::<f64>() / others.len() as f64
         };
         assert_close(found[input].clone().unwrap(), (at(step) - at(-step)) / (2.0 * step), 0.02, input);
     }

@@ -194,3 +194,31 @@ fn at_zero_volatility_uneven_ranges_and_nested_totals_are_worth_their_intrinsic_
         (miss > ROUNDING * exact.abs()).then(|| format!("seed {seed}: {price}, intrinsic {intrinsic}, for {exact}"))
     }));
 }
+
+/// Only the first fit has room, and it cannot follow such spikes.
+#[test]
+fn where_a_cap_keeps_the_fit_poor_the_error_says_so_or_the_price_is_refused() {
+    let market = Market::flat(30.0, 0.0, 300.0, 10.0);
+    let cramped = |terms: &Terms| {
+        let limited = |bytes| with(Pricer::gpr_ghq(), |pricer| pricer.set_memory_limit(bytes));
+        let refusal = limited(1).price(&terms.model(), &terms.contract()).unwrap_err();
+        let needed = refusal.message().split(' ').find_map(|word| word.parse().ok()).unwrap();
+        limited(needed).price(&terms.model(), &terms.contract())
+    };
+
+    let calls = Terms::plain(market, times(1..=40), 40.0, volumes(0, 1), volumes(0, 5));
+    let valuation = cramped(&calls).unwrap();
+    assert_eq!(valuation.get(Figure::AimMet), Ok(0.0));
+    assert_within(
+        valuation.get(Figure::Price).unwrap(),
+        calls.price(),
+        3.0 * valuation.error_of(Figure::Price).unwrap(),
+        "calls",
+    );
+
+    let puts = Terms::plain(market, times(1..=40), 12.0, volumes(-1, 0), volumes(-5, 0));
+    let refusal = cramped(&puts).unwrap_err();
+    assert!(refusal.kind() == ErrorKind::Numerical && refusal.message().contains("over a tenth"), "{refusal}");
+    let sized = with(Pricer::gpr_ghq(), |pricer| pricer.set_design_points(8));
+    assert!(sized.price(&puts.model(), &puts.contract()).is_ok());
+}
