@@ -13,7 +13,7 @@ use super::valuation::Valuation;
 use crate::contract::Contract;
 use crate::control::Trade;
 use crate::engine::{Sizing, StartValue};
-use crate::error::{Result, fail};
+use crate::error::{Result, Short, fail};
 use crate::model::{Bump, Model};
 use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
@@ -60,10 +60,11 @@ fn refuse_nonsense(trade: &Trade, valuation: &Valuation) -> Result<()> {
     let beyond_swap = (price - trade.payoffs(&Bump::default())?.swap).abs().min(price.abs());
     let choices = beyond_swap.max(price - valuation.get(Figure::IntrinsicValue)?);
     if error > MOST_ERROR * choices {
+        let [price, error, choices] = [price, error, choices].map(Short);
         fail!(
             Numerical,
-            "the price, {price:.6e}, still has an error of {error:.3e} at the caps on the work, which is over a tenth of the \
-             {choices:.3e} that its choices are worth; set design_points to take a figure with its error as it is"
+            "the price, {price}, still has an error of {error} at the caps on the work or the memory, which is over a \
+             tenth of the {choices} that its choices are worth; set design_points to take a price with any error"
         );
     }
     Ok(())

@@ -190,12 +190,13 @@ fn the_buckets_of_an_indexed_swing_match_converged_differences() {
         valuation.asset_pillar_deltas(0).map(|deltas| deltas[0]),
         valuation.asset_pillar_deltas(1).map(|deltas| deltas[0]),
     ];
-    // One seed's difference is off by 1% or more in the smaller buckets.
+    // One seed's difference is off by 1% or more in the oil's vega and the correlations.
     let others: Vec<_> =
         (1..=8).map(|seed| seeded(with(Pricer::gpr_ghq(), |pricer| pricer.set_design_points(1024)), seed)).collect();
     for (input, step) in [0.2, 0.5, 0.1, 0.1, 0.1, 0.2, 0.2, 0.2, 0.5].into_iter().enumerate() {
         let at = |size: f64| {
             let moved = model(std::array::from_fn(|i| inputs[i] + size * f64::from(i == input)));
+            let others = if (4..=6).contains(&input) { &others[..] } else { &others[..1] };
             others.iter().map(|other| price_by(other, &moved, &contract)).sum::<f64>() / others.len() as f64
         };
         assert_close(found[input].clone().unwrap(), (at(step) - at(-step)) / (2.0 * step), 0.02, input);

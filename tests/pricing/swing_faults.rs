@@ -216,7 +216,7 @@ fn where_a_cap_keeps_the_fit_poor_the_error_says_so_or_the_price_is_refused() {
         "calls",
     );
 
-    let puts = Terms::plain(market, times(1..=40), 12.0, volumes(-1, 0), volumes(-5, 0));
+    let puts = Terms::plain(market, times(1..=40), 6.0, volumes(-1, 0), volumes(-4, 0));
     let refusal = cramped(&puts).unwrap_err();
     assert!(refusal.kind() == ErrorKind::Numerical && refusal.message().contains("over a tenth"), "{refusal}");
     let sized = with(Pricer::gpr_ghq(), |pricer| pricer.set_design_points(8));
