@@ -94,7 +94,7 @@ fn rates() -> [f64; 4] {
 }
 
 fn main() {
-    println!("| Instruction set | Peak, GFLOP/s | Normal equations | Kernel sums | Levels' products | Cholesky |");
+    println!("| Instruction set | Peak, GFLOP/s | Normal equations | Kernel sums | Knots' products | Cholesky |");
     println!("|---|--:|--:|--:|--:|--:|");
     on_each_arch(|| {
         let (before, rates, after) = (peak(), rates(), peak());
