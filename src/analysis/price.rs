@@ -23,19 +23,19 @@ const SAMPLING_TARGET: f64 = 1.0 / 3.0;
 const LAST_RESORT_PATHS: f64 = 8.0;
 const LAST_RESORT_TARGET: f64 = 0.6;
 
-/// The target for the policy's error. It puts the whole duality gap within two
-/// aims.
+/// The target for the policy's error. It puts the whole duality gap within two aims.
 const POLICY_TARGET: f64 = 0.3;
 
-/// Between these errors of the policy, in the model's own aims, a fit comes to count as poor. Its residuals may then all be
-/// foreseeable, and the truth anywhere in the gap, so the error grows by this much of itself.
+/// Between these errors of the policy, in the model's own aims, a fit comes to count as poor. Its residuals may then
+/// all be foreseeable, and the truth anywhere in the gap, so the error grows by this much of itself.
 const POOR_FIT: [f64; 2] = [1.0, 3.0];
 const POOR_FIT_DOUBT: f64 = 2.0;
 
 /// The quadrature's error falls so fast with the nodes that it need leave little.
 const QUADRATURE_TARGET: f64 = 0.15;
 
-/// The steps' bias is the dearest to reduce, and its estimate is cautious. So it need only be within the aim, beside the noise.
+/// The steps' bias is the dearest to reduce, and its estimate is cautious. So it need only be within the aim, beside
+/// the noise.
 const TIME_STEP_TARGET: f64 = 0.9;
 
 /// The share of the aim that is left for the noise, where the steps' bias takes an equal part of its square.

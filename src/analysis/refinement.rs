@@ -22,8 +22,8 @@ const ANOTHER_ROUND: [f64; 2] = [1.0, 1.3];
 /// A source shares in that round from this fraction of the largest one on.
 const NEAR_TIE: f64 = 0.9;
 
-/// Where the largest source is at its cap, a smaller one comes to be worth refining between these fractions of it. Below
-/// them, even removing it would take only a few percent off the error.
+/// Where the largest source is at its cap, a smaller one comes to be worth refining between these fractions of it.
+/// Below them, even removing it would take only a few percent off the error.
 const WORTH_REFINING: [f64; 2] = [0.3, 0.5];
 
 /// The share of a round's time that is taken to go before its first measurement.

@@ -170,7 +170,8 @@ impl Goal for Interval<'_> {
             return Ok(ErrorRatios::default());
         }
 
-        // Where the tolerance is out of reach, noise is still kept from doubling the interval, unless memory is what is short.
+        // Where the tolerance is out of reach, noise is still kept from doubling the interval, unless memory is what is
+        // short.
         let wanted_paths =
             widths.paths_for(self.tolerance).or(widths.paths_for_noise().filter(|_| self.limit.is_none()));
         self.wanted_paths = wanted_paths.unwrap_or(0);

@@ -167,8 +167,8 @@ impl Sizes {
         (self.points / 16).clamp(LANES, 4 * LANES).next_multiple_of(LANES)
     }
 
-    /// The fresh paths that cost about as much as the next design. What a caller's small design leaves in noise is no reason
-    /// to refine anything else, so it counts as the first.
+    /// The fresh paths that cost about as much as the next design. What a caller's small design leaves in noise is no
+    /// reason to refine anything else, so it counts as the first.
     pub fn cheap_paths(&self) -> usize {
         let points = self.points.max(self.first);
         let next = next_design(points).unwrap_or(4 * points);
