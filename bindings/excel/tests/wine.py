@@ -27,8 +27,15 @@ def wine_environment(tmp_path_factory):
         "LC_ALL": "C.UTF-8",
     }
     driver = ["reg", "add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null", "/f"]
-    for command in [WINE, *driver], [WINE + "server", "--wait"]:
-        subprocess.run(command, env=environment, check=True, timeout=600, stdout=subprocess.DEVNULL)
+    # Wine's first start now and then leaves a prefix that can run nothing, so that is tried afresh.
+    for _ in range(3):
+        shutil.rmtree(prefix)
+        prefix.mkdir()
+        started = subprocess.run([WINE, *driver], env=environment, check=False, timeout=600, stdout=subprocess.DEVNULL)
+        subprocess.run([WINE + "server", "--wait"], env=environment, check=True, timeout=600)
+        if started.returncode == 0:
+            break
+    started.check_returncode()
     yield environment
     subprocess.run([WINE + "server", "--wait"], env=environment, check=True, timeout=600)
     shutil.rmtree(prefix)

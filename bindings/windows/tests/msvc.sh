@@ -13,6 +13,13 @@ cl() { $CLANG --driver-mode=cl --target=x86_64-pc-windows-msvc -W4 -WX -O2 -GS- 
 link() { $LLD_LINK -WX -subsystem:console -nodefaultlib start.obj msvcrt.lib "$@"; }
 headers() { "${MINGW}objdump" -p "$1"; }
 
+# Wine's first start now and then leaves a prefix that can run nothing, so that is tried afresh.
+for _ in 1 2 3; do
+    if timeout 600 "$WINE" cmd /c exit >/dev/null 2>&1; then break; fi
+    "${WINE}server" --wait
+    rm -rf "$WINEPREFIX"
+done
+
 cl -- "$runtime/start.c"
 $LLD_LINK -machine:x64 -def:"$runtime/msvcrt.def" -out:msvcrt.lib
 $CC -I. price.c -o price -L"$linux" -lmavopt
