@@ -179,8 +179,8 @@ impl Goal for Price<'_> {
     fn measure(&mut self, round: &Round, job: Job) -> Result<ErrorRatios> {
         job.advance(1.0)?;
         let mut outcome = Outcome::new(round.problem, &round.solution.estimate());
-        let mut ratios =
-            round.solution.growth().map_or_else(ErrorRatios::default, |growth| self.ratios(&outcome, round, growth));
+        let growth = round.solution.growth();
+        let mut ratios = growth.map_or_else(ErrorRatios::default, |growth| self.ratios(&outcome, round, growth));
         if let Some(((_, coarse), bias_left)) = self.coarse.as_ref().zip(round.trade.bias_left()) {
             let bias = evident_bias(outcome.sampled(), coarse.sampled(), bias_left);
             // While paths are still being added, the change from the coarse steps may be mostly noise.
@@ -191,7 +191,7 @@ impl Goal for Price<'_> {
             outcome.step_correction = correction.mean;
             outcome.errors = outcome.errors.map(|errors| ErrorParts { time_step: correction.error, ..errors });
         }
-        if let (Some(errors), Some(_)) = (&mut outcome.errors, round.solution.growth()) {
+        if let Some(errors) = outcome.errors.as_mut().filter(|_| growth.is_some()) {
             let in_default_aims = errors.policy * self.aims.scale / self.aims.price.of(outcome.value);
             errors.policy *= 1.0 + POOR_FIT_DOUBT * ramp(in_default_aims, POOR_FIT[0], POOR_FIT[1]);
         }

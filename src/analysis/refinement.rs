@@ -116,8 +116,11 @@ impl Refinement<'_> {
             let finer_trade = self.finer_trade(refinements)?;
             let trade = finer_trade.as_ref().unwrap_or(self.trade);
             let memory = self.needs(trade, refinements, job).plan(self.greeks)?;
-            // A refusal comes before any work.
-            drop(job.reserve(memory.bytes)?);
+            // Steps that stand for continuous time are prepared by pricing on others, and a refusal comes before any
+            // work.
+            if trade.bias_left().is_some() {
+                drop(job.reserve(memory.bytes)?);
+            }
             let part = goal.prepare(trade, rounds.begin())?;
             let _reservation = job.reserve(memory.bytes)?;
 

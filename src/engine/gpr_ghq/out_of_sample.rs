@@ -53,6 +53,8 @@ pub struct OutOfSample {
     /// With few knots the dual bound costs little, and is taken on every path. With many, it has this small sample.
     separate_gap: Option<Estimate>,
     truth_in_gap: f64,
+    /// Where the price itself has needed them.
+    known_residuals: Option<ResidualSizes>,
 }
 
 impl OutOfSample {
@@ -66,6 +68,7 @@ impl OutOfSample {
             paths: 0,
             separate_gap: None,
             truth_in_gap: TRUTH_IN_GAP,
+            known_residuals: None,
             starts,
         };
         if grid.has_many_knots() {
@@ -77,8 +80,9 @@ impl OutOfSample {
             // The truth is then the intrinsic value, below which no price is left.
             sample.truth_in_gap = 0.0;
         } else if grid.is_thinned() {
-            let of_grid = sample.residuals(problem, policy, job.part(0.0))?.share_of(ErrorSource::VolumeGrid);
-            sample.truth_in_gap += of_grid * (TRUTH_IN_GRID_GAP - TRUTH_IN_GAP);
+            let residuals = sample.residuals(problem, policy, job.part(0.0))?;
+            sample.truth_in_gap += residuals.share_of(ErrorSource::VolumeGrid) * (TRUTH_IN_GRID_GAP - TRUTH_IN_GAP);
+            sample.known_residuals = Some(residuals);
         }
         sample.extend(problem, policy, 0..policy.plan.sizes.first_paths(), job)?;
         Ok(sample)
@@ -166,6 +170,9 @@ impl OutOfSample {
 
     /// Measures the three parts of the residuals, on a few paths.
     pub fn residuals(&self, problem: &ControlProblem, policy: &GprPolicy, job: Job) -> Result<ResidualSizes> {
+        if let Some(residuals) = self.known_residuals {
+            return Ok(residuals);
+        }
         let family = Family::new(&[problem]);
         let estimator = Estimator {
             softness: Some(SOFTNESS),
@@ -178,7 +185,7 @@ impl OutOfSample {
             rows.copy_from_slice(&[regression, quadrature, volume_grid].map(|sum| sum * sum));
             Ok(())
         };
-        // Where all volumes cost little more than one, so do as many paths as the price began with.
+        // With few knots, following all volumes costs little, so there is room for more paths.
         let sizes = policy.plan.sizes;
         let paths = if self.separate_gap.is_some() { sizes.gap_paths() } else { sizes.first_paths() / 2 };
         let squares =

@@ -27,6 +27,11 @@ const PATH_EFFORT: f64 = 10.0;
 const FIRST_VALIDATION_PATHS: usize = 1024;
 const DECISIVE_ERRORS: f64 = 5.0;
 
+/// The shares of the time that the fit, that comparison and the fresh paths take.
+const FIT_PROGRESS: f64 = 0.65;
+const VALIDATION_PROGRESS: f64 = 0.05;
+const PRICE_PROGRESS: f64 = 0.3;
+
 impl Engine for LongstaffSchwartz {
     fn effort(&self, fixings: usize, _span: usize) -> f64 {
         PATH_EFFORT * self.paths as f64 * fixings as f64
@@ -41,15 +46,17 @@ impl Engine for LongstaffSchwartz {
 
     fn solve(&self, problem: &ControlProblem, request: Request, job: Job) -> Result<Box<dyn Solution>> {
         let (mut policy, in_sample) =
-            job.with_workers_ready(MAX_CHUNKS, || fit::fit(self, problem, request, job.part(0.65)))?;
+            job.with_workers_ready(MAX_CHUNKS, || fit::fit(self, problem, request, job.part(FIT_PROGRESS)))?;
         let validation_paths = self.paths.div_ceil(4).max(FIRST_VALIDATION_PATHS);
-        if has_one_right(problem) && !beats_waiting(&policy, problem, validation_paths, request.seed, job.part(0.05))? {
+        if has_one_right(problem)
+            && !beats_waiting(&policy, problem, validation_paths, request.seed, job.part(VALIDATION_PROGRESS))?
+        {
             policy.never_exercise_early();
         }
 
         let starts = problem.starts(&in_sample);
         let source = PathSource::new(problem, Purpose::Price.streams(request.seed));
-        let moments = sample_cash(&policy, source, &starts, 0..self.paths, job.part(0.3))?;
+        let moments = sample_cash(&policy, source, &starts, 0..self.paths, job.part(PRICE_PROGRESS))?;
         let today = problem.schedule.slice(0);
         let in_sample = in_sample[today.value_of(today.knots.partition_point(|&knot| knot < starts[0])).unwrap_or(0)];
         let start = |(volume, moments): (f64, &Moments)| StartValue { volume, continuation: moments.estimate() };
