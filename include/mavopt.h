@@ -30,6 +30,21 @@
 #define MAVOPT_VERSION_NUMBER 3000
 
 /**
+ * Delta, vega, rho, every bucket, and expected volumes.
+ */
+#define MAVOPT_GREEKS_FIRST_ORDER 1
+
+/**
+ * Gamma.
+ */
+#define MAVOPT_GREEKS_GAMMA 2
+
+/**
+ * Theta.
+ */
+#define MAVOPT_GREEKS_THETA 4
+
+/**
  * The best estimate of the value today. For a window contract it is the larger of the exercise value and the hold value.
  */
 #define MAVOPT_FIGURE_PRICE 0
@@ -159,8 +174,8 @@
 #define MAVOPT_FIGURE_AIM_MET 21
 
 /**
- * The mean volume of each of a swing's deliveries, under the policy that the engine found. It comes with Greeks, from
- * 16384 paths.
+ * The mean volume of each of a swing's deliveries, under the policy that the engine found. It comes with the Greeks
+ * of first order.
  */
 #define MAVOPT_SERIES_EXPECTED_VOLUME 0
 
@@ -173,6 +188,32 @@
  * mavopt_result_factor_vega for each factor. Heston and rough Bergomi have none.
  */
 #define MAVOPT_SERIES_FACTOR_VEGA 2
+
+/**
+ * The value under each scenario of mavopt_price_scenarios, less the price.
+ */
+#define MAVOPT_SERIES_SCENARIO_CHANGE 3
+
+/**
+ * An asset's spot.
+ */
+#define MAVOPT_PATH_SPOT 0
+
+/**
+ * A contract's value, in that time's money, of all that is paid later, unpaid bills included.
+ */
+#define MAVOPT_PATH_VALUE 1
+
+/**
+ * All of a contract's payments so far, discounted to today. A bill is paid on the fixings that are known at its
+ * payment time, and on that day's forwards for any others.
+ */
+#define MAVOPT_PATH_CASH 2
+
+/**
+ * All the volume that a contract has delivered from today on. For a window contract it is the count of exercises.
+ */
+#define MAVOPT_PATH_VOLUME 3
 
 /**
  * The volatility of a factor that has the same one at all times.
@@ -263,6 +304,11 @@ typedef struct mavopt_pricer mavopt_pricer;
  * The figures of one trade, all finite; or, in a book, the reason that it has none.
  */
 typedef struct mavopt_result mavopt_result;
+
+/**
+ * Paths of a market and of some contracts in it. They are equally likely, under the pricing measure.
+ */
+typedef struct mavopt_simulation mavopt_simulation;
 
 /**
  * MAVOPT_OK, or one of the MAVOPT_ERROR_ values. Treat a value that you do not know as an error.
@@ -447,6 +493,17 @@ mavopt_status mavopt_model_set_forward_variance_curve(struct mavopt_model *model
 mavopt_status mavopt_model_set_max_time_step(struct mavopt_model *model, double years);
 
 /**
+ * Moves an asset's spot. The pillars of its forward curve stay, and forwards before the first lean on the new spot.
+ * With no curve, all forwards follow it.
+ */
+mavopt_status mavopt_model_set_spot(struct mavopt_model *model, uint32_t asset, double spot);
+
+/**
+ * Makes an independent copy of a model: the way to start a scenario.
+ */
+mavopt_status mavopt_model_clone(const struct mavopt_model *model, struct mavopt_model **out);
+
+/**
  * Frees a model. NULL is allowed.
  */
 void mavopt_model_free(struct mavopt_model *model);
@@ -569,6 +626,11 @@ mavopt_status mavopt_contract_set_rights(struct mavopt_contract *contract, uint3
  * those of the asset that is averaged.
  */
 mavopt_status mavopt_contract_set_window_asset(struct mavopt_contract *contract, uint32_t asset);
+
+/**
+ * Makes an independent copy of a contract.
+ */
+mavopt_status mavopt_contract_clone(const struct mavopt_contract *contract, struct mavopt_contract **out);
 
 /**
  * Frees a contract. NULL is allowed.
@@ -722,6 +784,12 @@ mavopt_status mavopt_pricer_set_accuracy(struct mavopt_pricer *pricer,
                                          double share);
 
 /**
+ * Chooses what mavopt_greeks computes: a sum of one or more MAVOPT_GREEKS_ values. The default is all three. What is
+ * not asked for gives MAVOPT_ERROR_NOT_COMPUTED, and no figure depends on which others are asked for.
+ */
+mavopt_status mavopt_pricer_set_greeks(struct mavopt_pricer *pricer, uint32_t which);
+
+/**
  * GPR-GHQ: sets the design points, the paper's P, from 8 to 65536. By default they rise as the aim needs.
  */
 mavopt_status mavopt_pricer_set_design_points(struct mavopt_pricer *pricer, uint32_t points);
@@ -782,6 +850,11 @@ mavopt_status mavopt_pricer_set_progress(struct mavopt_pricer *pricer,
                                          void *user_data);
 
 /**
+ * Makes an independent copy of a pricer, with the same progress callback and user_data.
+ */
+mavopt_status mavopt_pricer_clone(const struct mavopt_pricer *pricer, struct mavopt_pricer **out);
+
+/**
  * Frees a pricer. NULL is allowed.
  */
 void mavopt_pricer_free(struct mavopt_pricer *pricer);
@@ -795,7 +868,8 @@ mavopt_status mavopt_price(const struct mavopt_pricer *pricer,
                            struct mavopt_result **out);
 
 /**
- * Gives all that mavopt_price does, to the bit, and delta, gamma, vega, rho, theta and the pillar deltas.
+ * Gives all that mavopt_price does, to the bit, and the Greeks that mavopt_pricer_set_greeks chose. By default those
+ * are delta, gamma, vega, rho, theta, every bucket, and a swing's expected volumes.
  */
 mavopt_status mavopt_greeks(const struct mavopt_pricer *pricer,
                             const struct mavopt_model *model,
@@ -824,6 +898,23 @@ mavopt_status mavopt_greeks_book(const struct mavopt_pricer *pricer,
                                  const struct mavopt_contract *const *contracts,
                                  size_t count,
                                  struct mavopt_result **out);
+
+/**
+ * Gives all that mavopt_price does for the base, to the bit, and MAVOPT_SERIES_SCENARIO_CHANGE.
+ *
+ * A scenario is a model of the base's kind, with as many assets and factors. Any number in it may differ. Its change
+ * does not depend on which others are in the call, and is exactly 0 if it equals the base. One that is NULL or cannot
+ * be priced fails alone: reading its element gives its status and message.
+ *
+ * GPR-GHQ aims to have each change as accurate as delta: within 1% of itself, or of what moves of its size could make
+ * it. That seldom takes a full price. The other engines price each scenario in full.
+ */
+mavopt_status mavopt_price_scenarios(const struct mavopt_pricer *pricer,
+                                     const struct mavopt_model *base,
+                                     const struct mavopt_contract *contract,
+                                     const struct mavopt_model *const *scenarios,
+                                     size_t count,
+                                     struct mavopt_result **out);
 
 /**
  * Reads one MAVOPT_FIGURE_ value. A figure that was not computed gives MAVOPT_ERROR_NOT_COMPUTED, and a trade
@@ -859,9 +950,17 @@ void mavopt_result_free(struct mavopt_result *result);
 mavopt_status mavopt_result_series_count(const struct mavopt_result *result, int32_t series, size_t *out);
 
 /**
- * Reads one number of a series.
+ * Reads one number of a series. A scenario that failed gives its own status and message.
  */
 mavopt_status mavopt_result_series_get(const struct mavopt_result *result, int32_t series, size_t index, double *out);
+
+/**
+ * Reads the error of one number of a series, as mavopt_result_get_error does for a figure.
+ */
+mavopt_status mavopt_result_series_get_error(const struct mavopt_result *result,
+                                             int32_t series,
+                                             size_t index,
+                                             double *out);
 
 /**
  * Reads the number of pillar deltas in a result with Greeks: one for each pillar of the forward curve, or 0.
@@ -894,6 +993,14 @@ mavopt_status mavopt_result_asset_pillar_delta(const struct mavopt_result *resul
                                                double *out);
 
 /**
+ * Reads the error of mavopt_result_asset_pillar_delta, as mavopt_result_get_error does for a figure.
+ */
+mavopt_status mavopt_result_asset_pillar_delta_error(const struct mavopt_result *result,
+                                                     uint32_t asset,
+                                                     size_t pillar,
+                                                     double *out);
+
+/**
  * Reads the derivative of the price in one factor's volatility, or in a parallel shift of its curve, per 1.00. It comes
  * with Greeks. Those of all factors add up to MAVOPT_FIGURE_VEGA.
  */
@@ -907,6 +1014,64 @@ mavopt_status mavopt_result_correlation_sensitivity(const struct mavopt_result *
                                                     uint32_t factor,
                                                     uint32_t other,
                                                     double *out);
+
+/**
+ * Reads the error of mavopt_result_correlation_sensitivity, as mavopt_result_get_error does for a figure.
+ */
+mavopt_status mavopt_result_correlation_sensitivity_error(const struct mavopt_result *result,
+                                                          uint32_t factor,
+                                                          uint32_t other,
+                                                          double *out);
+
+/**
+ * GPR-GHQ: prices each contract, and follows its exercise policy on paths of the model. All contracts see the same
+ * paths.
+ *
+ * There are 1 to 20000 times, which strictly increase from 0 on and need not be any contract's dates. paths is from 1
+ * to 2^30. The stored paths take 8 * paths * time_count * (assets + 3 * contract_count) bytes, which count towards
+ * the memory limit. A contract that cannot be priced fails the call, and the message gives its index.
+ *
+ * The pricer's bound paths and tolerance play no part. Under continuous Heston and rough Bergomi, all figures are those
+ * of the model on the time steps with which a price begins.
+ */
+mavopt_status mavopt_simulate(const struct mavopt_pricer *pricer,
+                              const struct mavopt_model *model,
+                              const struct mavopt_contract *const *contracts,
+                              size_t contract_count,
+                              const double *times,
+                              size_t time_count,
+                              uint64_t paths,
+                              struct mavopt_simulation **out);
+
+/**
+ * Reads one MAVOPT_PATH_ quantity on every path, after that time's choice. item is an asset for MAVOPT_PATH_SPOT, and
+ * otherwise a contract. time is an index into the times. paths is the room in out, which must hold all the paths.
+ */
+mavopt_status mavopt_simulation_read(const struct mavopt_simulation *simulation,
+                                     int32_t quantity,
+                                     size_t item,
+                                     size_t time,
+                                     size_t paths,
+                                     double *out);
+
+/**
+ * Reads the mean of the exposure, in that time's money. Exposure is the positive part of the sum of all contracts'
+ * values. time is an index into the times.
+ */
+mavopt_status mavopt_simulation_expected_exposure(const struct mavopt_simulation *simulation, size_t time, double *out);
+
+/**
+ * Reads a quantile of the exposure, from 0 to 1. It is interpolated linearly between the sorted paths.
+ */
+mavopt_status mavopt_simulation_potential_exposure(const struct mavopt_simulation *simulation,
+                                                   size_t time,
+                                                   double quantile,
+                                                   double *out);
+
+/**
+ * Frees a simulation. NULL is allowed.
+ */
+void mavopt_simulation_free(struct mavopt_simulation *simulation);
 
 /**
  * Gives the volatility with which Black's formula, on forward + shift and strike + shift, gives the model's price for a

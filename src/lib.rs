@@ -29,7 +29,7 @@ mod pricer;
 mod runtime;
 mod simulation;
 
-pub use analysis::{Figure, Series, Valuation};
+pub use analysis::{Figure, GreekSet, PathQuantity, Series, Simulation, Valuation};
 pub use calibration::{Calibration, Fit, FittedParameter, Parameter, Standing};
 pub use contract::{Average, Contract};
 pub use error::{Error, ErrorKind, Result};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::analysis::{self, Task, Valuation};
+use crate::analysis::{self, GreekSet, Simulation, Task, Valuation};
 use crate::contract::Contract;
 use crate::engine::Engine;
 use crate::engine::binomial_chain::BinomialChain;
@@ -13,6 +13,7 @@ use crate::error::{MAX_ARRAY, Result, check, check_count, fail};
 use crate::model::Model;
 use crate::numerics::hermite::MAX_NODES;
 use crate::numerics::sampling::MAX_SOBOL_PATHS;
+use crate::runtime::memory::probe;
 use crate::runtime::{Launcher, Resources};
 
 const MAX_PATHS: u64 = 1_000_000_000;
@@ -35,6 +36,7 @@ pub struct Pricer {
     predictors: usize,
     bound_paths: usize,
     accuracy: Option<f64>,
+    greeks: GreekSet,
     resources: Resources,
 }
 
@@ -61,7 +63,15 @@ impl Pricer {
     }
 
     fn new(method: Method) -> Self {
-        Self { method, seed: 0, predictors: 15, bound_paths: 0, accuracy: None, resources: Resources::default() }
+        Self {
+            method,
+            seed: 0,
+            predictors: 15,
+            bound_paths: 0,
+            accuracy: None,
+            greeks: GreekSet::ALL,
+            resources: Resources::default(),
+        }
     }
 
     /// Sets the most threads for a call: 0, the default, for all cores; 1 for the caller's alone.
@@ -95,6 +105,11 @@ impl Pricer {
         self.gpr_ghq_settings("accuracy")?;
         self.accuracy = Some(check("the accuracy's share", share, 1e-5..=0.05)?);
         Ok(())
+    }
+
+    /// Chooses what [`Self::greeks`] computes. The default is all.
+    pub fn set_greeks(&mut self, greeks: GreekSet) {
+        self.greeks = greeks;
     }
 
     /// Has GPR-GHQ refine until the 99% interval's half-width, in price units, is at most this.
@@ -163,38 +178,68 @@ impl Pricer {
 
     /// The price, and bounds if they were asked for.
     pub fn price(&self, model: &Model, contract: &Contract) -> Result<Valuation> {
-        self.value(false, model, contract)
+        self.value(GreekSet::NONE, model, contract)
     }
 
     /// All that [`Self::price`] gives, to the bit, and the Greeks.
     pub fn greeks(&self, model: &Model, contract: &Contract) -> Result<Valuation> {
-        self.value(true, model, contract)
+        self.value(self.greeks, model, contract)
     }
 
     /// [`Self::price`] for each trade. One bad trade spoils no other.
     pub fn price_book(&self, trades: &[(&Model, &Contract)]) -> Result<Vec<Result<Valuation>>> {
-        self.value_book(false, trades)
+        self.value_book(GreekSet::NONE, trades)
     }
 
     /// [`Self::greeks`] for each trade. One bad trade spoils no other.
     pub fn greeks_book(&self, trades: &[(&Model, &Contract)]) -> Result<Vec<Result<Valuation>>> {
-        self.value_book(true, trades)
+        self.value_book(self.greeks, trades)
     }
 
-    fn value(&self, greeks: bool, model: &Model, contract: &Contract) -> Result<Valuation> {
+    /// All that [`Self::price`] gives for the base, to the bit, and [`Series::ScenarioChange`](crate::Series). A
+    /// scenario is a model of the base's kind, with as many assets and factors. One that fails spoils no other.
+    pub fn price_scenarios(&self, base: &Model, contract: &Contract, scenarios: &[&Model]) -> Result<Valuation> {
+        probe((size_of::<Result<&Model>>() * scenarios.len().min(MAX_ARRAY)) as u64)?;
+        let scenarios: Vec<_> = scenarios.iter().copied().take(MAX_ARRAY + 1).map(Ok).collect();
+        self.price_given_scenarios(base, contract, &scenarios)
+    }
+
+    /// The same, where an error may stand in place of a scenario.
+    pub(crate) fn price_given_scenarios(
+        &self,
+        base: &Model,
+        contract: &Contract,
+        scenarios: &[Result<&Model>],
+    ) -> Result<Valuation> {
+        let task = self.task(GreekSet::NONE);
+        let effort = task.effort(contract) * (1 + scenarios.len()) as f64;
+        self.resources
+            .run(effort > THREAD_EFFORT, |job| analysis::value_scenarios(&task, base, contract, scenarios, job))
+    }
+
+    /// Has GPR-GHQ price each contract, and follow its policy on the same paths of the model. The times increase from
+    /// 0 on, and need not be any contract's dates.
+    pub fn simulate(&self, model: &Model, contracts: &[&Contract], times: &[f64], paths: u64) -> Result<Simulation> {
+        let task = self.task(GreekSet::NONE);
+        let effort = |contract: &&Contract| task.effort(contract) + paths as f64 * contract.size().0 as f64;
+        let effort: f64 = contracts.iter().map(effort).sum();
+        self.resources.run(effort > THREAD_EFFORT, |job| analysis::simulate(&task, model, contracts, times, paths, job))
+    }
+
+    fn value(&self, greeks: GreekSet, model: &Model, contract: &Contract) -> Result<Valuation> {
         let task = self.task(greeks);
         self.resources
             .run(task.effort(contract) > THREAD_EFFORT, |job| analysis::value_trade(&task, model, contract, job))
     }
 
-    fn value_book(&self, greeks: bool, trades: &[(&Model, &Contract)]) -> Result<Vec<Result<Valuation>>> {
+    fn value_book(&self, greeks: GreekSet, trades: &[(&Model, &Contract)]) -> Result<Vec<Result<Valuation>>> {
         check_count("the count of trades", trades.len() as u64, 0..=MAX_ARRAY as u64)?;
         let task = self.task(greeks);
         let effort: f64 = trades.iter().map(|(_, contract)| 10_000.0 + task.effort(contract)).sum();
         self.resources.run(effort > THREAD_EFFORT, |job| analysis::value_book(&task, trades, job))
     }
 
-    fn task(&self, greeks: bool) -> Task<'_> {
+    fn task(&self, greeks: GreekSet) -> Task<'_> {
         let (engine, tolerance): (&dyn Engine, _) = match &self.method {
             Method::GprGhq { engine, tolerance } => (engine, *tolerance),
             Method::LongstaffSchwartz(engine) => (engine, None),
@@ -206,9 +251,9 @@ impl Pricer {
             predictors: self.predictors,
             bound_paths: self.bound_paths,
             tolerance,
-
             accuracy: self.accuracy,
             greeks,
+            for_paths: false,
         }
     }
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 /// In the order that a reader needs them.
-const SOURCES: [&str; 12] = [
+const SOURCES: [&str; 13] = [
     "status",
     "version",
     "model",
@@ -14,6 +14,7 @@ const SOURCES: [&str; 12] = [
     "work",
     "result",
     "risk",
+    "simulation",
     "calibration",
     "fit",
 ];

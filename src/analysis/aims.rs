@@ -55,6 +55,11 @@ impl Aims {
         ErrorTarget::new(self.slope.relative, self.slope.absolute.max(of_price))
     }
 
+    /// For a scenario's change, where moves as large as its own could make a change of `scale`.
+    pub fn scenario(&self, change: f64, scale: f64) -> f64 {
+        ErrorTarget::new(self.slope.relative, self.price.absolute).of(change.abs().max(scale))
+    }
+
     /// `size` is how far the bucket's input moves for a bump of 1.
     pub fn bucket(&self, is_pillar: bool, size: f64) -> ErrorTarget {
         let near_zero = if is_pillar { PILLAR_NEAR_ZERO } else { BUCKET_NEAR_ZERO };

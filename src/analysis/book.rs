@@ -15,27 +15,34 @@ use crate::runtime::{Job, memory};
 pub fn value_book(task: &Task, trades: &[(&Model, &Contract)], job: Job) -> Result<Vec<Result<Valuation>>> {
     memory::probe(4 * (size_of::<Result<Valuation>>() * trades.len()) as u64)?;
     let efforts: Vec<f64> = trades.iter().map(|(_, contract)| 1.0 + task.effort(contract)).collect();
+    each_alone(&efforts, job, |index, job| value_trade(task, trades[index].0, trades[index].1, job))
+}
+
+/// The outcomes of some pieces of work with these efforts. Each fails alone, unless the call is cancelled.
+pub fn each_alone<T: Send>(
+    efforts: &[f64],
+    job: Job,
+    work: impl Fn(usize, Job) -> Result<T> + Sync,
+) -> Result<Vec<Result<T>>> {
     let total: f64 = efforts.iter().sum();
-    let value = |index: usize, job: Job| {
-        let (model, contract) = trades[index];
-        let outcome =
-            catch_unwind(AssertUnwindSafe(|| value_trade(task, model, contract, job.part(efforts[index] / total))));
+    let run = |index: usize, job: Job| {
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(index, job.part(efforts[index] / total))));
         match outcome.unwrap_or_else(|panic| Err(Error::from_panic(&*panic))) {
             Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
             outcome => Ok((index, outcome)),
         }
     };
-    if trades.len() < 2 * job.threads() {
-        return (0..trades.len()).map(|index| Ok(value(index, job)?.1)).collect();
+    if efforts.len() < 2 * job.threads() {
+        return (0..efforts.len()).map(|index| Ok(run(index, job)?.1)).collect();
     }
 
-    // A thread to a trade, the longest trades first, so that all threads finish together.
-    let mut order: Vec<usize> = (0..trades.len()).collect();
+    // A thread to a piece, the longest first, so that all threads finish together.
+    let mut order: Vec<usize> = (0..efforts.len()).collect();
     order.sort_by(|&a, &b| efforts[b].total_cmp(&efforts[a]));
     let taken = AtomicUsize::new(0);
     let queue = || std::iter::from_fn(|| order.get(taken.fetch_add(1, Ordering::Relaxed)));
     let done =
-        job.map(job.threads(), |_| queue().map(|&index| value(index, job.serial())).collect::<Result<Vec<_>>>())?;
+        job.map(job.threads(), |_| queue().map(|&index| run(index, job.serial())).collect::<Result<Vec<_>>>())?;
     let mut done: Vec<_> = done.into_iter().flatten().collect();
     done.sort_unstable_by_key(|&(index, _)| index);
     Ok(done.into_iter().map(|(_, outcome)| outcome).collect())

@@ -24,26 +24,33 @@ const MOST_ERROR: f64 = 0.1;
 pub fn value_trade(task: &Task, model: &Model, contract: &Contract, job: Job) -> Result<Valuation> {
     let trade = Trade::new(model, contract, task.predictors, job.memory_limit())?;
     let aims = Aims::new(&trade, task.accuracy);
-    let outcome = match task.tolerance {
-        _ if trade.schedule.steps() == 0 => on_last_day(task, &trade)?,
-        Some(half_width) => meet_tolerance(task, &trade, &aims, half_width, job)?,
-        None => meet_aim(task, &trade, &aims, job)?,
-    };
-    let valuation = Valuation::new(task, &trade, &aims, outcome)?;
+    valuation_of(task, &trade, &aims, outcome_of(task, &trade, &aims, job)?)
+}
+
+pub fn outcome_of(task: &Task, trade: &Trade, aims: &Aims, job: Job) -> Result<Outcome> {
+    match task.tolerance {
+        _ if trade.schedule.steps() == 0 => on_last_day(task, trade),
+        Some(half_width) => meet_tolerance(task, trade, aims, half_width, job),
+        None => meet_aim(task, trade, aims, job),
+    }
+}
+
+pub fn valuation_of(task: &Task, trade: &Trade, aims: &Aims, outcome: Outcome) -> Result<Valuation> {
+    let valuation = Valuation::new(task, trade, aims, outcome)?;
     if task.engine.sizing() == Sizing::ToAim && task.tolerance.is_none() {
-        refuse_nonsense(&trade, &valuation)?;
+        refuse_nonsense(trade, &valuation)?;
     }
     Ok(valuation)
 }
 
 /// Nothing is left but today's exercise, so every figure is exact.
-fn on_last_day(task: &Task, trade: &Trade) -> Result<Outcome> {
+pub fn on_last_day(task: &Task, trade: &Trade) -> Result<Outcome> {
     let payoffs = trade.payoffs(&Bump::default())?;
     let starts = [0.0, 1.0].map(|volume| StartValue { volume, continuation: Estimate::exact(0.0) });
     let today = TodaysChoice::new(&payoffs, &starts);
     let value = Estimate::exact(today.value);
     Ok(Outcome {
-        greeks: task.greeks.then(|| Greeks::of_certain(trade, today.volume)).transpose()?,
+        greeks: task.greeks.any().then(|| Greeks::of_certain(trade, today.volume)).transpose()?,
         bounds: task.wants_bounds().then_some(Bounds { lower: value, upper: Some(value), paths: 0 }),
         ..Outcome::exact(today)
     })

@@ -1,5 +1,7 @@
 //! The names of what a valuation may hold.
 
+use super::greeks::GreekSet;
+
 /// A figure that a [`Valuation`](crate::Valuation) may hold. `include/mavopt.h` defines each in full.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -60,10 +62,18 @@ pub enum Series {
     AssetDelta,
     /// The derivative of the price in each factor's volatility.
     FactorVega,
+    /// The value under each scenario, less the price.
+    ScenarioChange,
 }
 
-/// In the order of `Greeks::each`.
-pub const GREEKS: [Figure; 5] = [Figure::Delta, Figure::Gamma, Figure::Vega, Figure::Rho, Figure::Theta];
+/// In the order of `Greeks::each`, with the set that holds each.
+pub const GREEKS: [(Figure, GreekSet); 5] = [
+    (Figure::Delta, GreekSet::FIRST_ORDER),
+    (Figure::Gamma, GreekSet::GAMMA),
+    (Figure::Vega, GreekSet::FIRST_ORDER),
+    (Figure::Rho, GreekSet::FIRST_ORDER),
+    (Figure::Theta, GreekSet::THETA),
+];
 
 pub const FIGURES: usize = Figure::AimMet as usize + 1;
 
@@ -79,7 +89,8 @@ impl Figure {
             Self::LowerBound | Self::LowerBoundError | Self::BoundPaths => "bound paths or a tolerance",
             Self::UpperBound | Self::UpperBoundError | Self::HalfWidth => "GPR-GHQ with bound paths or a tolerance",
             Self::ExerciseValue => "a window contract with a fixing at time 0 that allows exercise",
-            Self::Delta | Self::Gamma | Self::Vega | Self::Rho | Self::Theta => "a call for Greeks",
+            Self::Delta | Self::Vega | Self::Rho => "a call for Greeks that asks for those of first order",
+            Self::Gamma | Self::Theta => "a call for Greeks that asks for it",
             Self::InSamplePrice => "Longstaff-Schwartz, and an exercise after today",
             Self::ToleranceMet => "a tolerance",
             Self::AimMet => "GPR-GHQ",

@@ -3,7 +3,7 @@
 use super::aims::Aims;
 use super::bounds::BoundSample;
 use super::extrapolation::{evident_bias, extrapolate_greeks, noise_magnification, step_correction};
-use super::greeks::{GreekInputs, Solved, least_batch};
+use super::greeks::{GreekInputs, GreekSet, Solved, least_batch};
 use super::memory::MemoryNeeds;
 use super::outcome::{ErrorParts, Outcome};
 use super::refinement::{ErrorRatios, Goal, MORE_PATHS, Refinement, Round};
@@ -55,7 +55,15 @@ pub fn meet_aim(task: &Task, trade: &Trade, aims: &Aims, job: Job) -> Result<Out
     Price::new(task, aims, trade, Steps::Refined).find(trade, job)
 }
 
-/// The same, with no steps finer than the trade's own.
+/// What is done with the last round of a price, while its policy is at hand.
+pub type Sequel<'a> = &'a mut dyn FnMut(&Round, &Outcome, Job) -> Result<()>;
+
+/// The same, and then a sequel.
+pub fn meet_aim_then<'a>(task: &'a Task, trade: &Trade, aims: &'a Aims, job: Job, sequel: Sequel<'a>) -> Result<()> {
+    Price { sequel: Some(sequel), ..Price::new(task, aims, trade, Steps::Refined) }.find(trade, job).map(drop)
+}
+
+/// The price with no steps finer than the trade's own.
 pub fn meet_aim_on_steps(task: &Task, trade: &Trade, aims: &Aims, job: Job) -> Result<Outcome> {
     Price::new(task, aims, trade, Steps::Measured).find(trade, job)
 }
@@ -84,21 +92,23 @@ struct Price<'a> {
     /// The weighted sums of what has been accepted.
     value: f64,
     errors: ErrorParts,
+    sequel: Option<Sequel<'a>>,
 }
 
 impl<'a> Price<'a> {
     fn new(task: &'a Task, aims: &'a Aims, trade: &Trade, steps: Steps) -> Self {
         let target = aims.price.scaled(trade.bias_left().map_or(1.0, noise_magnification).recip());
         let errors = ErrorParts::default();
-        Self { task, aims, steps, target, coarse: None, last: None, value: 0.0, errors }
+        Self { task, aims, steps, target, coarse: None, last: None, value: 0.0, errors, sequel: None }
     }
 
     /// Runs the loop, which calls this goal's methods.
     fn find(mut self, trade: &Trade, job: Job) -> Result<Outcome> {
         let task = self.task;
         let request = first_request(task, trade, self.target, self.aims.scale.recip().max(1.0));
-        let finishing = if task.greeks || task.bound_paths > 0 { FINISH_PROGRESS } else { 0.0 };
-        Refinement { engine: task.engine, trade, request, greeks: task.greeks }.run(&mut self, finishing, job)?;
+        let has_finish = task.greeks.any() || task.bound_paths > 0 || self.sequel.is_some();
+        let finishing = if has_finish { FINISH_PROGRESS } else { 0.0 };
+        Refinement { engine: task.engine, trade, request, greeks: task.greeks.any() }.run(&mut self, finishing, job)?;
         Ok(self.last.expect("the loop has a round"))
     }
 
@@ -126,7 +136,9 @@ impl<'a> Price<'a> {
     fn add_greeks(&self, outcome: &mut Outcome, round: &Round, job: Job) -> Result<()> {
         let Round { trade, problem, .. } = *round;
         let start = outcome.today.volume;
-        let wants_volumes = trade.schedule.rolling.is_none() && self.steps != Steps::Coarse;
+        let wants_volumes = self.task.greeks.holds(GreekSet::FIRST_ORDER)
+            && trade.schedule.rolling.is_none()
+            && self.steps != Steps::Coarse;
         let for_volumes = if wants_volumes { VOLUMES_PROGRESS } else { 0.0 };
         let fixed_policy = FixedPolicy::for_volumes(round.solution.policy(), self.task.seed);
         let volumes =
@@ -216,8 +228,8 @@ impl Goal for Price<'_> {
         let last = self.last.take().expect("the round has been measured");
         let errors = last.errors.map(|_| self.errors);
         let mut outcome = Outcome { value: self.value, errors, ..last };
-        let part = job.part(if greeks && bound_paths > 0 { 0.5 } else { 1.0 });
-        if greeks {
+        let part = job.part(if greeks.any() && bound_paths > 0 { 0.5 } else { 1.0 });
+        if greeks.any() {
             self.add_greeks(&mut outcome, round, part)?;
         }
         if bound_paths > 0 {
@@ -226,6 +238,9 @@ impl Goal for Price<'_> {
                 BoundSample::new(round.problem, solution, outcome.today.volume, seed, outcome.step_correction);
             sample.extend_to(bound_paths, round.problem, solution, part)?;
             outcome.bounds = Some(sample.bounds(round.problem));
+        }
+        if let Some(sequel) = &mut self.sequel {
+            sequel(round, &outcome, part)?;
         }
         self.last = Some(outcome);
         Ok(())
@@ -241,6 +256,7 @@ pub fn first_request(task: &Task, trade: &Trade, target: ErrorTarget, effort: f6
         refinements: Refinements::default(),
         for_tolerance: false,
         bounds: task.wants_bounds(),
+        for_paths: task.for_paths,
         low_memory: false,
         spare_bytes: 0,
     }

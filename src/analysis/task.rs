@@ -1,5 +1,6 @@
 //! What a call asks for.
 
+use super::greeks::GreekSet;
 use crate::contract::Contract;
 use crate::engine::Engine;
 
@@ -16,7 +17,9 @@ pub struct Task<'a> {
     pub tolerance: Option<f64>,
     /// The price's aim as a share of it, in place of the model's own.
     pub accuracy: Option<f64>,
-    pub greeks: bool,
+    pub greeks: GreekSet,
+    /// Whether the policy will give values along paths.
+    pub for_paths: bool,
 }
 
 impl Task<'_> {
@@ -24,6 +27,11 @@ impl Task<'_> {
     pub fn effort(&self, contract: &Contract) -> f64 {
         let (fixings, span) = contract.size();
         self.engine.effort(fixings, span) + BOUND_PATH_EFFORT * self.bound_paths as f64 * fixings as f64
+    }
+
+    /// A price to its aim, and nothing more.
+    pub fn plain(&self) -> Self {
+        Self { bound_paths: 0, tolerance: None, greeks: GreekSet::NONE, ..*self }
     }
 
     pub fn wants_bounds(&self) -> bool {

@@ -1,8 +1,10 @@
 //! Today's choice.
 
 use super::bounds::Bounds;
-use crate::control::Payoffs;
-use crate::engine::StartValue;
+use super::outcome::Outcome;
+use super::task::Task;
+use crate::control::{Payoffs, intrinsic_is_lower_bound, intrinsic_value};
+use crate::engine::{Sizing, StartValue};
 use crate::numerics::simd::larger;
 use crate::numerics::statistics::Estimate;
 
@@ -44,6 +46,41 @@ impl TodaysChoice {
     }
 }
 
+/// An outcome weighed against all that the holder can be sure of. Amounts are in money.
+#[derive(Clone, Copy)]
+pub struct Decision {
+    pub price: Estimate,
+    /// The value of holding on.
+    pub held: Estimate,
+    pub intrinsic: f64,
+    /// Whether all that is left is used up today.
+    pub closes: bool,
+    pub volume: f64,
+}
+
+impl Decision {
+    pub fn new(task: &Task, payoffs: &Payoffs, outcome: &Outcome) -> Self {
+        let sure = SureToday::new(payoffs);
+        let intrinsic = intrinsic_value(payoffs);
+        // The forwards' best volumes are one policy. So where the fitted one earns less, the better estimate is theirs.
+        let has_floor = task.engine.sizing() != Sizing::Fixed && intrinsic_is_lower_bound(payoffs);
+        let floor = if has_floor { intrinsic } else { f64::NEG_INFINITY };
+        let mut held = outcome.estimate();
+        if held.mean < floor && !sure.closing.is_some_and(|closing| is_as_good(payoffs, closing, floor)) {
+            held.mean = floor;
+        }
+        let price = sure.or(held);
+        let closes = sure.closes(payoffs, outcome.today.volume, held.mean);
+        Self {
+            price: Estimate { mean: larger(price.mean, floor), ..price },
+            held,
+            intrinsic,
+            closes,
+            volume: if closes { payoffs.schedule.slice(0).high } else { outcome.today.volume },
+        }
+    }
+}
+
 /// What the holder can be sure of today.
 #[derive(Clone, Copy)]
 pub struct SureToday {
@@ -72,7 +109,7 @@ impl SureToday {
     }
 
     /// Whether using up all that is left beats holding on from this volume. Of equals, the one nearer zero wins.
-    pub fn closes(self, payoffs: &Payoffs, volume: f64, held: f64) -> bool {
+    fn closes(self, payoffs: &Payoffs, volume: f64, held: f64) -> bool {
         let Some(closing) = self.closing else { return false };
         let distance = |volume: f64| (volume - volume_of_nothing(payoffs)).abs();
         let is_nearer_zero = distance(payoffs.schedule.slice(0).high) < distance(volume);
@@ -80,7 +117,7 @@ impl SureToday {
     }
 }
 
-pub fn is_as_good(payoffs: &Payoffs, value: f64, other: f64) -> bool {
+fn is_as_good(payoffs: &Payoffs, value: f64, other: f64) -> bool {
     value >= other - TIE * payoffs.spot * payoffs.schedule.size
 }
 

@@ -47,7 +47,7 @@ pub fn meet_tolerance(task: &Task, trade: &Trade, aims: &Aims, tolerance: f64, j
     let mut bias_aims = *aims;
     bias_aims.price = ErrorTarget::new(0.0, BIAS_AIM * tolerance);
     let mut goal = Interval {
-        task: Task { greeks: false, ..plain },
+        task: task.plain(),
         bias_aims,
         tolerance,
         least_paths: task.bound_paths.max(FIRST_PATHS).next_multiple_of(LANES),
@@ -58,7 +58,7 @@ pub fn meet_tolerance(task: &Task, trade: &Trade, aims: &Aims, tolerance: f64, j
         limit: None,
     };
     let request = Request { for_tolerance: true, ..first_request(task, trade, ErrorTarget::ANY, f64::INFINITY) };
-    let part = job.part(if task.greeks { 0.5 } else { 1.0 });
+    let part = job.part(if task.greeks.any() { 0.5 } else { 1.0 });
     Refinement { engine: task.engine, trade, request, greeks: false }.run(&mut goal, 0.0, part)?;
 
     let Reached { mut outcome, half_width, fineness } = goal.best.expect("the loop has a round");
@@ -74,7 +74,7 @@ pub fn meet_tolerance(task: &Task, trade: &Trade, aims: &Aims, tolerance: f64, j
         outcome.unmet_tolerance = Some(Error::new(ErrorKind::Limit, message));
     }
     centre(&mut outcome);
-    if task.greeks {
+    if task.greeks.any() {
         let finer_trade = (fineness != trade.fineness).then(|| trade.with_fineness(fineness)).transpose()?;
         let risks = meet_aim(&plain, finer_trade.as_ref().unwrap_or(trade), aims, part)?;
         outcome.greeks = risks.greeks;

@@ -2,12 +2,13 @@
 
 use super::aims::Aims;
 use super::bounds::Bounds;
-use super::figures::{FIGURES, Figure, GREEKS, Series};
-use super::greeks::{Greeks, Risks};
+use super::figures::{FIGURES, Figure, GREEKS};
+use super::greeks::{GreekSet, Greeks, Risks};
 use super::outcome::Outcome;
+use super::series::{Changes, Estimates};
 use super::task::Task;
-use super::today::{SureToday, closing_value, is_as_good};
-use crate::control::{Payoffs, TodaysPay, Trade, intrinsic_is_lower_bound, intrinsic_value};
+use super::today::{Decision, SureToday, closing_value};
+use crate::control::{Payoffs, TodaysPay, Trade};
 use crate::engine::Sizing;
 use crate::error::{Error, Result, fail};
 use crate::model::Bump;
@@ -19,8 +20,9 @@ use crate::numerics::statistics::Estimate;
 pub struct Valuation {
     figures: [Option<f64>; FIGURES],
     errors: [Option<f64>; FIGURES],
-    risks: Option<Risks>,
-    volumes: Option<Vec<f64>>,
+    pub(super) risks: Option<Risks>,
+    pub(super) volumes: Option<Estimates>,
+    pub(super) changes: Option<Changes>,
     shortfall: Option<Error>,
 }
 
@@ -54,59 +56,6 @@ impl Valuation {
         }
     }
 
-    /// The derivative of the price in each pillar of the forward curve. Empty if there is no curve.
-    pub fn pillar_deltas(&self) -> Result<&[f64]> {
-        self.asset_pillar_deltas(0)
-    }
-
-    /// [`Self::pillar_deltas`] for any asset.
-    pub fn asset_pillar_deltas(&self, asset: u32) -> Result<&[f64]> {
-        let deltas = &self.risks("pillar deltas")?.pillar_deltas;
-        Ok(&deltas[numbered("asset", "assets", asset, deltas.len())?])
-    }
-
-    /// The derivative of the price in an asset's spot, with its forwards plus its shift moving in proportion.
-    pub fn asset_delta(&self, asset: u32) -> Result<f64> {
-        let deltas = self.series(Series::AssetDelta)?;
-        Ok(deltas[numbered("asset", "assets", asset, deltas.len())?])
-    }
-
-    /// The derivative of the price in a parallel shift of one factor's volatility.
-    pub fn factor_vega(&self, factor: u32) -> Result<f64> {
-        let vegas = self.series(Series::FactorVega)?;
-        Ok(vegas[numbered("factor", "factors", factor, vegas.len())?])
-    }
-
-    /// The derivative of the price in the correlation of two factors. It is 0 for a factor with itself.
-    pub fn correlation_sensitivity(&self, factor: u32, other: u32) -> Result<f64> {
-        let Risks { factor_vegas, correlations, .. } = self.risks("sensitivities to correlations")?;
-        let count = factor_vegas.len();
-        Ok(correlations
-            [numbered("factor", "factors", factor, count)? * count + numbered("other", "factors", other, count)?])
-    }
-
-    /// One series, or an error that says what computing it takes.
-    pub fn series(&self, series: Series) -> Result<&[f64]> {
-        match (series, &self.volumes) {
-            (Series::AssetDelta, _) => Ok(&self.risks("asset deltas")?.asset_deltas),
-            (Series::FactorVega, _) => Ok(&self.risks("factor vegas")?.factor_vegas),
-            (Series::ExpectedVolume, Some(volumes)) => Ok(volumes),
-            (Series::ExpectedVolume, None) => {
-                fail!(
-                    NotComputed,
-                    "expected volumes were not computed; they need a swing contract and a call for Greeks"
-                )
-            }
-        }
-    }
-
-    fn risks(&self, name: &str) -> Result<&Risks> {
-        match &self.risks {
-            Some(risks) => Ok(risks),
-            None => fail!(NotComputed, "{name} were not computed; they need {}", Figure::Delta.requirement()),
-        }
-    }
-
     /// The limit that kept the interval wider than the tolerance, if one did.
     pub fn shortfall(&self) -> Option<&Error> {
         self.shortfall.as_ref()
@@ -114,24 +63,14 @@ impl Valuation {
 
     /// Weighs an outcome against using up all that is left today.
     pub(super) fn new(task: &Task, trade: &Trade, aims: &Aims, outcome: Outcome) -> Result<Self> {
-        let mut valuation = Self { figures: [None; _], errors: [None; _], risks: None, volumes: None, shortfall: None };
+        let mut valuation =
+            Self { figures: [None; _], errors: [None; _], risks: None, volumes: None, changes: None, shortfall: None };
         let payoffs = &trade.payoffs(&Bump::default())?;
         let sure = SureToday::new(payoffs);
-        let has_aim = task.engine.sizing() != Sizing::Fixed;
-        let intrinsic = intrinsic_value(payoffs);
-        // The forwards' best volumes are one policy. So where the fitted one earns less, the better estimate is theirs.
-        let floor = if has_aim && intrinsic_is_lower_bound(payoffs) { intrinsic } else { f64::NEG_INFINITY };
-        let mut held = outcome.estimate();
-        if held.mean < floor && !sure.closing.is_some_and(|closing| is_as_good(payoffs, closing, floor)) {
-            held.mean = floor;
-        }
-        let price = sure.or(held);
-        valuation.set_estimate(
-            Figure::Price,
-            Estimate { mean: if price.mean < floor { floor } else { price.mean }, ..price },
-        );
+        let Decision { price, held, intrinsic, closes, .. } = Decision::new(task, payoffs, &outcome);
+        valuation.set_estimate(Figure::Price, price);
         valuation.set(Figure::IntrinsicValue, intrinsic);
-        if has_aim {
+        if task.engine.sizing() != Sizing::Fixed {
             valuation.set(Figure::AimMet, f64::from(price.error <= aims.price.of(price.mean)));
         }
         if task.engine.is_sampled() || task.tolerance.is_some() {
@@ -142,7 +81,6 @@ impl Valuation {
             outcome.in_sample.map(|value| sure.or(Estimate::exact(value)).mean);
         valuation.figures[Figure::DesignPoints as usize] = outcome.design_points.map(|points| points as f64);
 
-        let closes = sure.closes(payoffs, outcome.today.volume, held.mean);
         let after_least = Estimate { mean: held.mean + outcome.today.least_adds, ..held };
         let after_most = Estimate { mean: held.mean + outcome.today.most_adds, ..held };
         let after_most = closing_value(payoffs).map_or(after_most, Estimate::exact);
@@ -157,8 +95,12 @@ impl Valuation {
                 }
                 None => greeks.clone(),
             };
-            GREEKS.into_iter().zip(greeks.each()).for_each(|(figure, greek)| valuation.set_estimate(figure, greek));
-            valuation.risks = Some(Risks::new(trade, greeks.delta.mean, greeks.vega.mean, &greeks.buckets));
+            for ((figure, set), greek) in GREEKS.into_iter().zip(greeks.each()) {
+                if task.greeks.holds(set) {
+                    valuation.set_estimate(figure, greek);
+                }
+            }
+            valuation.risks = task.greeks.holds(GreekSet::FIRST_ORDER).then(|| Risks::new(trade, &greeks));
         }
         if let Some(bounds) = &outcome.bounds {
             valuation.set_bounds(&sure.bounds(bounds, outcome.error_parts().unsampled()));
@@ -169,13 +111,18 @@ impl Valuation {
         if outcome.errors.is_none() {
             valuation.errors = [None; _];
         }
-        valuation.check_finite(outcome.greeks.as_ref().map_or(&[], |greeks| &greeks.buckets))?;
+        valuation.check_finite()?;
         Ok(Self { shortfall: outcome.unmet_tolerance, ..valuation })
     }
 
-    fn check_finite(&self, buckets: &[f64]) -> Result<()> {
-        let figures = self.figures.iter().chain(&self.errors).flatten();
-        if !figures.chain(self.volumes.iter().flatten()).chain(buckets).all(|value| value.is_finite()) {
+    pub(super) fn with_changes(self, changes: Vec<Result<Estimate>>) -> Self {
+        Self { changes: Some(Changes::new(changes)), ..self }
+    }
+
+    fn check_finite(&self) -> Result<()> {
+        let figures_are_finite = self.figures.iter().chain(&self.errors).flatten().all(|value| value.is_finite());
+        let mut runs = self.volumes.iter().chain(self.risks.iter().flat_map(Risks::each));
+        if !figures_are_finite || !runs.all(Estimates::is_finite) {
             fail!(
                 Numerical,
                 "the calculation overflowed; the model's volatility or the payoff's amounts are too extreme"
@@ -225,7 +172,7 @@ impl Valuation {
             schedule
                 .nominations
                 .iter()
-                .map(|nomination| nomination.volume(taken(nomination.step), schedule.unit))
+                .map(|nomination| Estimate::exact(nomination.volume(taken(nomination.step), schedule.unit)))
                 .collect()
         });
     }
@@ -240,13 +187,6 @@ impl Valuation {
             self.set(Figure::HalfWidth, bounds.half_width());
         }
     }
-}
-
-fn numbered(name: &str, kind: &str, number: u32, count: usize) -> Result<usize> {
-    if number as usize >= count {
-        fail!(InvalidArgument, "{name} is {number}; it must be below the count of {kind}, {count}");
-    }
-    Ok(number as usize)
 }
 
 /// The Greeks of the better choice. Their errors allow for the chance that it is the worse one.

@@ -33,6 +33,14 @@ impl Contract {
         }
     }
 
+    /// The bytes of a copy, at most.
+    pub(crate) fn bytes(&self) -> u64 {
+        match &self.0 {
+            Kind::Window(window) => window.bytes(),
+            Kind::Swing(swing) => swing.bytes(),
+        }
+    }
+
     pub(super) fn window(&mut self, term: &str, instead: &str) -> Result<&mut Window> {
         match &mut self.0 {
             Kind::Window(window) => Ok(window),

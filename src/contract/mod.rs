@@ -12,4 +12,5 @@ mod window;
 mod window_setters;
 
 pub use average::Average;
+pub(crate) use checks::is_same_time;
 pub use kind::Contract;

@@ -49,6 +49,10 @@ impl Swing {
         self.indices.iter().map(|index| index.average.fixing_times.len()).fold(self.delivery_times.len(), usize::max)
     }
 
+    pub fn bytes(&self) -> u64 {
+        ResolvedTerms::bytes(self.delivery_times.len() + self.totals.len() + self.indices.len(), self.entries)
+    }
+
     pub fn resolve(&self, assets: usize) -> Result<ResolvedTerms> {
         for (number, index) in self.indices.iter().enumerate() {
             check_asset(format_args!("the asset of average {number}"), index.average.asset, assets)?;

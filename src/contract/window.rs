@@ -27,6 +27,10 @@ impl Window {
         (self.fixing_times.len(), self.window + self.lag)
     }
 
+    pub fn bytes(&self) -> u64 {
+        (size_of_val(&self.past_fixings[..]) + 2 * size_of_val(&self.fixing_times[..])) as u64
+    }
+
     pub fn resolve(&self, assets: usize) -> Result<ResolvedTerms> {
         check_asset("the window's asset", self.asset, assets)?;
         let exercises = self.exercise_fixings()?;

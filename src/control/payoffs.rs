@@ -196,12 +196,13 @@ impl<'a> Payoffs<'a> {
 
     /// The value, in money, that needs no model: the swap, and today's choice of this volume.
     pub fn certain(&self, volume: f64) -> f64 {
-        let (Some(nomination), Some(pay)) = (&self.nominations[0], self.today) else { return self.swap };
-        let penalty_paid: f64 = nomination
-            .penalties
-            .iter()
-            .map(|penalty| penalty.at_mean(nomination.mean) * penalty.units_at(volume))
-            .sum();
-        self.swap + volume * self.schedule.unit * pay.discount * pay.amount - penalty_paid * self.unit
+        let (Some(_), Some(pay)) = (&self.nominations[0], self.today) else { return self.swap };
+        self.swap + volume * self.schedule.unit * pay.discount * pay.amount - self.penalty_today(volume) * self.unit
+    }
+
+    /// The penalties that today's choice of this volume leads to, over [`Self::unit`].
+    pub fn penalty_today(&self, volume: f64) -> f64 {
+        let Some(nomination) = &self.nominations[0] else { return 0.0 };
+        nomination.penalties.iter().map(|penalty| penalty.at_mean(nomination.mean) * penalty.units_at(volume)).sum()
     }
 }

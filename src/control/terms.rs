@@ -97,6 +97,14 @@ impl ResolvedTerms {
         TIME_BYTES * times as u64 + AVERAGE_BYTES * averages as u64
     }
 
+    /// Adds those of some times that lie after today and before the last date.
+    pub fn add_dates(&mut self, times: &[f64]) {
+        let Some(&last) = self.dates.last().filter(|_| !times.is_empty()) else { return };
+        self.dates.extend(times.iter().filter(|&&time| time > 0.0 && time < last));
+        self.dates.sort_unstable_by(f64::total_cmp);
+        self.dates.dedup();
+    }
+
     /// A bit for each asset that the contract reads.
     pub fn assets(&self) -> u32 {
         self.fixing_series.iter().fold(1, |assets, series| assets | 1 << series.asset)

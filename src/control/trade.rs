@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::payoffs::Payoffs;
 use super::problem::{ControlProblem, Dynamics};
 use super::schedule::Schedule;
-use super::terms::Terms;
+use super::terms::{ResolvedTerms, Terms};
 use crate::error::{Result, fail};
 use crate::model::{Bump, ForwardLoadings, Grid, Model, Shape, Stepping};
 use crate::numerics::statistics::Estimate;
@@ -30,6 +30,7 @@ pub struct Trade<'a> {
     pub shape: Shape,
     pub fineness: Fineness,
     contract: &'a dyn Terms,
+    observations: &'a [f64],
     stepping: Stepping,
     predictors: usize,
     memory_limit: u64,
@@ -37,30 +38,51 @@ pub struct Trade<'a> {
 
 impl<'a> Trade<'a> {
     pub fn new(model: &'a Model, contract: &'a dyn Terms, predictors: usize, memory_limit: u64) -> Result<Self> {
+        Self::observed(model, contract, &[], predictors, memory_limit)
+    }
+
+    /// With a step at each of some increasing times that fall within its life. Unless the model's steps are exact, it
+    /// then has no others but its dates.
+    pub fn observed(
+        model: &'a Model,
+        contract: &'a dyn Terms,
+        observations: &'a [f64],
+        predictors: usize,
+        memory_limit: u64,
+    ) -> Result<Self> {
         model.check()?;
-        Self::resolve(model, contract, Fineness::default(), predictors, memory_limit)
+        Self::resolve(model, contract, observations, Fineness::default(), predictors, memory_limit)
     }
 
     pub fn with_fineness(&self, fineness: Fineness) -> Result<Self> {
-        Self::resolve(self.model, self.contract, fineness, self.predictors, self.memory_limit)
+        Self::resolve(self.model, self.contract, self.observations, fineness, self.predictors, self.memory_limit)
     }
 
     fn resolve(
         model: &'a Model,
         contract: &'a dyn Terms,
+        observations: &'a [f64],
         fineness: Fineness,
         predictors: usize,
         memory_limit: u64,
     ) -> Result<Self> {
-        let terms = contract.resolve(model.assets())?;
-        let mut stepping = model.stepping(terms.assets());
+        let mut terms = contract.resolve(model.assets())?;
+        terms.add_dates(observations);
+        let has_given_steps = !observations.is_empty() && !model.has_exact_steps();
+        let mut stepping =
+            if has_given_steps { Stepping::Longest(f64::INFINITY) } else { model.stepping(terms.assets()) };
         if let Stepping::Continuous { halvings, .. } = &mut stepping {
             *halvings = halvings.saturating_add_signed(fineness.time);
         }
         let schedule = Schedule::new(terms, stepping, 2f64.powi(fineness.volume), memory_limit)?;
         let mut shape = model.shape(schedule.assets, schedule.steps(), predictors)?;
         shape.bytes += (size_of::<ForwardLoadings>() * schedule.legs.len()) as u64;
-        Ok(Self { model, shape, schedule, fineness, contract, stepping, predictors, memory_limit })
+        Ok(Self { model, shape, schedule, fineness, contract, observations, stepping, predictors, memory_limit })
+    }
+
+    /// The terms that the schedule was made from.
+    pub fn terms(&self) -> Result<ResolvedTerms> {
+        self.contract.resolve(self.model.assets())
     }
 
     /// The steps' bias, over the change that their last halving made. None unless they stand for continuous time.

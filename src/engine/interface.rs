@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::sources::{ErrorSource, Refinements, ResidualSizes};
 use crate::control::{ControlProblem, Trade};
 use crate::error::Result;
+use crate::numerics::simd::Row;
 use crate::numerics::statistics::{Estimate, Moments};
 use crate::runtime::Job;
 use crate::simulation::{Contrast, ErrorTarget, PathSource, Policy, Purpose, Sensitivities, sample_cash};
@@ -36,11 +37,38 @@ pub trait Engine: Sync {
         Sizing::Fixed
     }
 
+    /// Whether its policies give the continuation value at every step and state, and not only enough of it to choose.
+    fn values_every_state(&self) -> bool {
+        false
+    }
+
+    /// The design points of its sketches, from the fewest up. None is larger than a price's first fit.
+    fn sketch_sizes(&self, _: &Trade) -> Vec<usize> {
+        Vec::new()
+    }
+
+    /// A sketch of one of those sizes.
+    fn sketch(&self, _: &ControlProblem, _: Request, _points: usize, _: Job) -> Result<Box<dyn Sketch>> {
+        unreachable!("this engine has no sketches")
+    }
+
     /// Whether values are plain sample means. Nearby problems then keep this one's exercise decisions, which
     /// is right to first order only.
     fn is_sampled(&self) -> bool {
         false
     }
+}
+
+/// A policy that was fitted cheaply. Its value is too rough for a price, but good for a difference between two markets.
+pub trait Sketch {
+    /// The volume that today's choice leads to.
+    fn start(&self) -> f64;
+
+    /// See [`ContinuationEstimate::quadrature_error`].
+    fn quadrature_error(&self) -> f64;
+
+    /// The continuation value on each path of some blocks. The paths' shocks are the same in every market.
+    fn path_values(&self, problem: &ControlProblem, blocks: Range<usize>, job: Job) -> Result<Vec<Row>>;
 }
 
 /// Who chooses an engine's sizes.
@@ -67,6 +95,8 @@ pub struct Request {
     pub for_tolerance: bool,
     /// Whether the policy will be followed for bounds.
     pub bounds: bool,
+    /// Whether it will give values along paths, which a formula for today does not.
+    pub for_paths: bool,
     /// Whether nearby problems should be compared in less memory, at some cost in accuracy.
     pub low_memory: bool,
     /// Memory beyond the least that will do, which the engine may use to go faster.

@@ -9,7 +9,7 @@ pub mod longstaff_schwartz;
 mod sources;
 
 pub use interface::{
-    BendWidths, ContinuationEstimate, Engine, MAX_PATHS, Request, SampleGrowth, Sizing, Solution, StartValue,
+    BendWidths, ContinuationEstimate, Engine, MAX_PATHS, Request, SampleGrowth, Sizing, Sketch, Solution, StartValue,
     UNSEEN_PATH,
 };
 pub use sources::{ErrorSource, Refinements, ResidualSizes};

@@ -1,8 +1,9 @@
 //! The exports of `mavopt_contract`.
 
-use super::convert::{array, create, free, update};
+use super::convert::{array, borrow, create, free, update};
 use super::status::mavopt_status;
 use crate::Contract;
+use crate::runtime::memory::probe;
 
 /// The terms of a trade: a window contract, or a swing (see mavopt_contract_swing).
 ///
@@ -100,6 +101,22 @@ pub unsafe extern "C" fn mavopt_contract_set_rights(contract: *mut mavopt_contra
 pub unsafe extern "C" fn mavopt_contract_set_window_asset(contract: *mut mavopt_contract, asset: u32) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("contract", contract, |contract| contract.0.set_window_asset(asset)) }
+}
+
+/// Makes an independent copy of a contract.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mavopt_contract_clone(
+    contract: *const mavopt_contract,
+    out: *mut *mut mavopt_contract,
+) -> mavopt_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe {
+        create(out, || {
+            let original = &borrow("contract", contract)?.0;
+            probe(original.bytes())?;
+            Ok(mavopt_contract(original.clone()))
+        })
+    }
 }
 
 /// Frees a contract. NULL is allowed.

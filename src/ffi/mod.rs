@@ -16,6 +16,7 @@ mod model;
 mod pricer;
 mod result;
 mod risk;
+mod simulation;
 mod status;
 mod swing;
 mod threads;

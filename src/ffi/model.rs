@@ -1,7 +1,8 @@
 //! The exports of `mavopt_model`.
 
-use super::convert::{array, create, free, update};
+use super::convert::{array, borrow, create, free, update};
 use super::status::mavopt_status;
+use crate::runtime::memory::probe;
 use crate::{Heston, Model, RoughBergomi};
 
 /// A market and the dynamics of the price in it.
@@ -189,6 +190,27 @@ pub unsafe extern "C" fn mavopt_model_set_forward_variance_curve(
 pub unsafe extern "C" fn mavopt_model_set_max_time_step(model: *mut mavopt_model, years: f64) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("model", model, |model| model.0.set_max_time_step(years)) }
+}
+
+/// Moves an asset's spot. The pillars of its forward curve stay, and forwards before the first lean on the new spot.
+/// With no curve, all forwards follow it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mavopt_model_set_spot(model: *mut mavopt_model, asset: u32, spot: f64) -> mavopt_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe { update("model", model, |model| model.0.set_spot(asset, spot)) }
+}
+
+/// Makes an independent copy of a model: the way to start a scenario.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mavopt_model_clone(model: *const mavopt_model, out: *mut *mut mavopt_model) -> mavopt_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe {
+        create(out, || {
+            let original = &borrow("model", model)?.0;
+            probe(original.bytes())?;
+            Ok(mavopt_model(original.clone()))
+        })
+    }
 }
 
 /// Frees a model. NULL is allowed.

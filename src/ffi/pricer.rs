@@ -2,12 +2,13 @@
 
 use std::ffi::c_void;
 
-use super::convert::{create, free, update};
+use super::convert::{borrow, create, free, update};
 use super::float_state::as_host;
 use super::status::mavopt_status;
 use super::threads::LAUNCHER;
-use crate::Pricer;
+use crate::error::fail;
 use crate::runtime::memory::probe;
+use crate::{GreekSet, Pricer, Result};
 
 /// An engine and its settings. It holds no market state.
 ///
@@ -83,6 +84,34 @@ pub unsafe extern "C" fn mavopt_pricer_set_seed(pricer: *mut mavopt_pricer, seed
 pub unsafe extern "C" fn mavopt_pricer_set_accuracy(pricer: *mut mavopt_pricer, share: f64) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, |pricer| pricer.0.set_accuracy(share)) }
+}
+
+/// Delta, vega, rho, every bucket, and expected volumes.
+pub const MAVOPT_GREEKS_FIRST_ORDER: u32 = 1;
+/// Gamma.
+pub const MAVOPT_GREEKS_GAMMA: u32 = 2;
+/// Theta.
+pub const MAVOPT_GREEKS_THETA: u32 = 4;
+
+fn greeks_from(which: u32) -> Result<GreekSet> {
+    let sets = [
+        (MAVOPT_GREEKS_FIRST_ORDER, GreekSet::FIRST_ORDER),
+        (MAVOPT_GREEKS_GAMMA, GreekSet::GAMMA),
+        (MAVOPT_GREEKS_THETA, GreekSet::THETA),
+    ];
+    let all: u32 = sets.iter().map(|(flag, _)| flag).sum();
+    if which == 0 || which > all {
+        fail!(InvalidArgument, "which is {which}; it must be a sum of MAVOPT_GREEKS_ values, from 1 to {all}");
+    }
+    Ok(sets.into_iter().filter(|(flag, _)| which & flag != 0).fold(GreekSet::NONE, |chosen, (_, set)| chosen | set))
+}
+
+/// Chooses what mavopt_greeks computes: a sum of one or more MAVOPT_GREEKS_ values. The default is all three. What is
+/// not asked for gives MAVOPT_ERROR_NOT_COMPUTED, and no figure depends on which others are asked for.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mavopt_pricer_set_greeks(pricer: *mut mavopt_pricer, which: u32) -> mavopt_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe { update("pricer", pricer, |pricer| greeks_from(which).map(|greeks| pricer.0.set_greeks(greeks))) }
 }
 
 /// GPR-GHQ: sets the design points, the paper's P, from 8 to 65536. By default they rise as the aim needs.
@@ -178,6 +207,21 @@ pub unsafe extern "C" fn mavopt_pricer_set_progress(
     };
     // SAFETY: the header's rule for pointers.
     unsafe { update("pricer", pricer, change) }
+}
+
+/// Makes an independent copy of a pricer, with the same progress callback and user_data.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mavopt_pricer_clone(
+    pricer: *const mavopt_pricer,
+    out: *mut *mut mavopt_pricer,
+) -> mavopt_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe {
+        create(out, || {
+            let original = &borrow("pricer", pricer)?.0;
+            Ok(mavopt_pricer(original.clone()))
+        })
+    }
 }
 
 /// Frees a pricer. NULL is allowed.

@@ -7,7 +7,7 @@ use super::model::mavopt_model;
 use super::pricer::mavopt_pricer;
 use super::result::mavopt_result;
 use super::status::mavopt_status;
-use crate::error::{MAX_ARRAY, check_count};
+use crate::error::{MAX_ARRAY, MAX_MESSAGE, check_count};
 use crate::runtime::memory::probe;
 use crate::{Contract, Model, Pricer, Result, Valuation};
 
@@ -74,7 +74,8 @@ pub unsafe extern "C" fn mavopt_price(
     unsafe { one(Pricer::price, pricer, model, contract, out) }
 }
 
-/// Gives all that mavopt_price does, to the bit, and delta, gamma, vega, rho, theta and the pillar deltas.
+/// Gives all that mavopt_price does, to the bit, and the Greeks that mavopt_pricer_set_greeks chose. By default those
+/// are delta, gamma, vega, rho, theta, every bucket, and a swing's expected volumes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mavopt_greeks(
     pricer: *const mavopt_pricer,
@@ -115,4 +116,36 @@ pub unsafe extern "C" fn mavopt_greeks_book(
 ) -> mavopt_status {
     // SAFETY: the header's rule for pointers.
     unsafe { book(Pricer::greeks_book, pricer, models, contracts, count, out) }
+}
+
+/// Gives all that mavopt_price does for the base, to the bit, and MAVOPT_SERIES_SCENARIO_CHANGE.
+///
+/// A scenario is a model of the base's kind, with as many assets and factors. Any number in it may differ. Its change
+/// does not depend on which others are in the call, and is exactly 0 if it equals the base. One that is NULL or cannot
+/// be priced fails alone: reading its element gives its status and message.
+///
+/// GPR-GHQ aims to have each change as accurate as delta: within 1% of itself, or of what moves of its size could make
+/// it. That seldom takes a full price. The other engines price each scenario in full.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn mavopt_price_scenarios(
+    pricer: *const mavopt_pricer,
+    base: *const mavopt_model,
+    contract: *const mavopt_contract,
+    scenarios: *const *const mavopt_model,
+    count: usize,
+    out: *mut *mut mavopt_result,
+) -> mavopt_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe {
+        create(out, || {
+            let pricer = &borrow("pricer", pricer)?.0;
+            let base = &borrow("base", base)?.0;
+            let contract = &borrow("contract", contract)?.0;
+            let scenarios = array("scenarios", scenarios, count)?;
+            probe((MAX_MESSAGE * count) as u64)?;
+            let scenario = |index: usize| Ok(&borrow(format_args!("scenarios[{index}]"), scenarios[index])?.0);
+            let scenarios: Vec<_> = (0..count).map(scenario).collect();
+            Ok(mavopt_result(Ok(pricer.price_given_scenarios(base, contract, &scenarios)?)))
+        })
+    }
 }

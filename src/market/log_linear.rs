@@ -22,6 +22,11 @@ impl LogLinearCurve {
         Ok(Self { times: [&[0.0][..added], times].concat(), logs, added })
     }
 
+    /// Moves the value that the curve starts from, unless it has a pillar at time 0.
+    pub fn set_today(&mut self, today: f64) {
+        self.logs[..self.added].fill(libm::log(today));
+    }
+
     pub fn pillars(&self) -> usize {
         self.times.len() - self.added
     }

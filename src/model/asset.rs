@@ -20,6 +20,15 @@ impl Asset {
         Ok(Self { spot: lifted("spot", spot, shift)?, shift, curve: None })
     }
 
+    pub fn set_spot(&mut self, spot: f64) -> Result<()> {
+        check("spot", spot, if self.shift == 0.0 { PRICES } else { -MAX_AMOUNT..=MAX_AMOUNT })?;
+        self.spot = lifted("spot", spot, self.shift)?;
+        if let Some(curve) = &mut self.curve {
+            curve.set_today(self.spot);
+        }
+        Ok(())
+    }
+
     pub fn set_curve(&mut self, times: &[f64], forwards: &[f64]) -> Result<()> {
         check_each("forwards", forwards, if self.shift == 0.0 { PRICES } else { -MAX_AMOUNT..=MAX_AMOUNT })?;
         let lift = |(index, &forward)| lifted(format_args!("forwards[{index}]"), forward, self.shift);

@@ -83,6 +83,12 @@ impl Model {
         self.assets[asset].set_curve(times, forwards)
     }
 
+    /// Moves an asset's spot. The pillars of its forward curve stay, and with no curve the forwards follow it.
+    pub fn set_spot(&mut self, asset: u32, spot: f64) -> Result<()> {
+        let asset = self.asset_number(asset)?;
+        self.assets[asset].set_spot(spot)
+    }
+
     pub(crate) fn asset_number(&self, asset: u32) -> Result<usize> {
         let count = self.assets.len();
         if asset as usize >= count {
@@ -144,6 +150,46 @@ impl Model {
             Dynamics::OneFactor(factors) | Dynamics::Commodity(factors) => Some(factors),
             _ => None,
         }
+    }
+
+    /// Whether its steps have the model's own law, however long they are.
+    pub(crate) fn has_exact_steps(&self) -> bool {
+        self.factors().is_some()
+    }
+
+    /// Refuses a scenario that differs from this model in more than its numbers.
+    pub(crate) fn check_same_kind(&self, scenario: &Self) -> Result<()> {
+        let [base, other] = [self, scenario].map(Self::kind);
+        if base != other {
+            fail!(InvalidArgument, "the scenario is {other}; it must be of the base's kind, {base}");
+        }
+        let counts = |model: &Self| [("assets", model.assets()), ("factors", model.factor_assets().len())];
+        for ((name, base), (_, other)) in counts(self).into_iter().zip(counts(scenario)) {
+            if base != other {
+                fail!(InvalidArgument, "the scenario's count of {name} is {other}; it must be the base's, {base}");
+            }
+        }
+        Ok(())
+    }
+
+    fn kind(&self) -> &'static str {
+        match self.dynamics {
+            Dynamics::OneFactor(_) if self.dividend_yield.is_some() => "Black-Scholes",
+            Dynamics::OneFactor(_) => "Clewlow-Strickland",
+            Dynamics::Commodity(_) => "the commodity model",
+            Dynamics::RoughBergomi { .. } => "rough Bergomi",
+            Dynamics::Heston(_) => "Heston",
+        }
+    }
+
+    /// The bytes of a copy, at most.
+    pub(crate) fn bytes(&self) -> u64 {
+        let curves = self.assets.iter().filter_map(|asset| asset.curve.as_ref()).chain(&self.discount_curve);
+        let of_dynamics = match &self.dynamics {
+            Dynamics::RoughBergomi { forward_variance, .. } => 2 * size_of_val(forward_variance.values()),
+            _ => self.factors().map_or(0, |factors| factors.list.iter().map(Factor::bytes).sum()),
+        };
+        (of_dynamics + curves.map(|curve| 2 * size_of::<f64>() * (curve.pillars() + 1)).sum::<usize>()) as u64
     }
 
     /// Checks what depends on several setters.

@@ -50,6 +50,8 @@ struct Step {
 
 pub struct Lognormal {
     factors: Vec<Factor>,
+    /// The place of each number of the state in that of the whole market.
+    in_market: Vec<usize>,
     times: Vec<f64>,
     /// Of the factors, at each time.
     covariances: Vec<DMatrix<f64>>,
@@ -60,11 +62,13 @@ pub struct Lognormal {
 impl Lognormal {
     pub fn new(all: &Factors, grid: &Grid) -> Result<Self> {
         let used = all.in_use(grid.assets);
+        let of_market = all.in_use(u32::MAX);
         let still = Factor::new(0, 0.0, 0.0)?;
         let count = used.len();
         let factors = used.iter().map(|index| index.map_or(&still, |index| &all.list[index]).clone());
         let mut process = Self {
             factors: factors.collect(),
+            in_market: used.iter().filter_map(|own| of_market.iter().position(|factor| factor == own)).collect(),
             times: grid.times.to_vec(),
             covariances: vec![DMatrix::zeros(count, count)],
             steps: Vec::with_capacity(grid.times.len()),
@@ -180,6 +184,14 @@ impl Process for Lognormal {
                 }
             }
         });
+    }
+
+    fn follow(&self, market: &Paths, steps: &[usize], paths: &mut Paths) {
+        for (own, &step) in steps.iter().enumerate() {
+            for (row, &place) in paths.state_mut(own).iter_mut().zip(&self.in_market) {
+                *row = market.state(step)[place];
+            }
+        }
     }
 
     fn branch(&self, paths: &Paths, index: usize, shocks: &[Shocks], successors: &mut [State]) {

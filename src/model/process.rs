@@ -79,6 +79,11 @@ impl Paths {
         Self { drivers, state, shocks: vec![Row::ZERO; steps * drivers], states: vec![Row::ZERO; (steps + 1) * state] }
     }
 
+    /// With one more row for each step, as a block of paths or a step of a process may need.
+    pub fn bytes(shape: Shape, steps: usize) -> u64 {
+        (size_of::<Row>() * (steps + 1) * (shape.drivers + shape.state + 1)) as u64
+    }
+
     #[inline(always)]
     pub fn steps(&self) -> usize {
         self.shocks.len() / self.drivers
@@ -104,6 +109,14 @@ impl Paths {
 pub trait Process: Send + Sync {
     /// Fills in the states from the shocks.
     fn simulate(&self, paths: &mut Paths);
+
+    /// Fills in the paths from those of the whole market, whose steps with these numbers are this process's. Unless a
+    /// model's steps are exact, the two have the same steps as far as these go.
+    fn follow(&self, market: &Paths, _steps: &[usize], paths: &mut Paths) {
+        let count = paths.shocks.len();
+        paths.shocks.copy_from_slice(&market.shocks[..count]);
+        self.simulate(paths);
+    }
 
     /// The states that would have followed `step` under each set of shocks.
     fn branch(&self, paths: &Paths, step: usize, shocks: &[Shocks], successors: &mut [State]);

@@ -9,6 +9,18 @@ impl Model {
         self.assets.len()
     }
 
+    /// A bit for each asset.
+    pub(crate) fn all_assets(&self) -> u32 {
+        (1 << self.assets()) - 1
+    }
+
+    /// Today's forward plus the shift.
+    pub(crate) fn forward(&self, asset: usize, time: f64) -> f64 {
+        let over_spot =
+            if time == 0.0 { 1.0 } else { libm::exp(self.log_forward_over_spot(asset, time, &Bump::default())) };
+        self.assets[asset].spot * over_spot
+    }
+
     /// The spot plus the shift.
     pub(crate) fn spot(&self, asset: usize, bump: &Bump) -> f64 {
         self.assets[asset].spot * if asset == bump.asset { 1.0 + bump.spot } else { 1.0 }

@@ -73,6 +73,11 @@ impl Moments {
         self.count
     }
 
+    /// Of one observation. It needs two or more.
+    pub fn deviation(&self) -> f64 {
+        (self.squares / (self.count - 1.0)).sqrt()
+    }
+
     /// Needs two or more observations.
     pub fn estimate(&self) -> Estimate {
         Estimate { mean: self.mean, error: (self.squares / (self.count * (self.count - 1.0))).sqrt() }

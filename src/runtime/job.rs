@@ -66,6 +66,14 @@ impl<'a> Job<'a> {
         self.budget.limit()
     }
 
+    /// The job, with the memory that is left beside a reservation which the caller holds.
+    pub fn within<'b>(self, budget: &'b Budget) -> Job<'b>
+    where
+        'a: 'b,
+    {
+        Job { budget, ..self }
+    }
+
     pub fn reserve(self, bytes: u64) -> Result<Reservation<'a>> {
         self.budget.reserve(bytes)
     }

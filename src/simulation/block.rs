@@ -37,8 +37,7 @@ impl PathBlock {
 
     /// The bytes of one, with running sums for this many problems, and room for its importances.
     pub fn bytes(schedule: &Schedule, shape: Shape, problems: usize) -> u64 {
-        let rows = schedule.times.len() * (shape.drivers + shape.state + 1);
-        (size_of::<Row>() * (rows + schedule.running_sum_count() * problems)) as u64
+        Paths::bytes(shape, schedule.steps()) + (size_of::<Row>() * schedule.running_sum_count() * problems) as u64
     }
 
     /// The first `steps` steps of some other problems' paths, under this block's shocks.
@@ -81,6 +80,11 @@ impl PathBlock {
     /// Follows the shocks that the paths hold.
     pub fn simulate(&mut self, problems: &[&ControlProblem]) {
         problems[0].process.simulate(&mut self.paths);
+        self.sum_fixings(problems);
+    }
+
+    /// Finds the running sums, from the states that the paths hold.
+    pub fn sum_fixings(&mut self, problems: &[&ControlProblem]) {
         let schedule = problems[0].schedule;
         let forward_loadings = &problems[0].forward_loadings;
         vectorised!(|simd| {

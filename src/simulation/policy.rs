@@ -12,4 +12,9 @@ pub type Evaluator<'a> = Box<dyn FnMut(&Position, &mut [Row]) + Send + 'a>;
 /// threads can follow it.
 pub trait Policy: Send + Sync {
     fn evaluator(&self) -> Evaluator<'_>;
+
+    /// One whose values are good in themselves, at some cost. The other's need only lead to good choices.
+    fn valuer(&self) -> Evaluator<'_> {
+        self.evaluator()
+    }
 }

@@ -21,6 +21,7 @@ pub enum Purpose {
     Bounds = 5,
     Greeks = 6,
     DualityGap = 8,
+    Exposure = 9,
 }
 
 impl Purpose {

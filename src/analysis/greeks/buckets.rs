@@ -1,5 +1,7 @@
 //! Risk by bucket: the price's slope in each of the model's numbered inputs.
 
+use super::values::Greeks;
+use crate::analysis::series::Estimates;
 use crate::control::{Schedule, Trade};
 use crate::error::Result;
 use crate::model::{Bump, Model};
@@ -125,34 +127,44 @@ pub fn write_pillar_deltas(
 /// A valuation's buckets. Those that the trade does not depend on hold 0.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Risks {
-    pub asset_deltas: Vec<f64>,
-    pub pillar_deltas: Vec<Vec<f64>>,
-    pub factor_vegas: Vec<f64>,
+    pub asset_deltas: Estimates,
+    pub pillar_deltas: Vec<Estimates>,
+    pub factor_vegas: Estimates,
     /// A symmetric matrix, line by line.
-    pub correlations: Vec<f64>,
+    pub correlations: Estimates,
 }
 
 impl Risks {
-    pub fn new(trade: &Trade, delta: f64, vega: f64, slopes: &[f64]) -> Self {
+    pub fn new(trade: &Trade, greeks: &Greeks) -> Self {
         let model = trade.model;
         let factors = trade.model.factor_assets().len();
-        let pillars = |asset| vec![0.0; model.forward_curve(asset).map_or(0, |curve| curve.pillars())];
+        let pillars = |asset| Estimates::zeros(model.forward_curve(asset).map_or(0, |curve| curve.pillars()));
         let mut risks = Self {
-            asset_deltas: (0..model.assets()).map(|asset| if asset == 0 { delta } else { 0.0 }).collect(),
+            asset_deltas: Estimates::zeros(model.assets()),
             pillar_deltas: (0..model.assets()).map(pillars).collect(),
-            factor_vegas: vec![if factors == 1 { vega } else { 0.0 }; factors],
-            correlations: vec![0.0; factors * factors],
+            factor_vegas: Estimates::zeros(factors),
+            correlations: Estimates::zeros(factors * factors),
         };
-        for (bucket, &slope) in Bucket::all(trade).into_iter().zip(slopes) {
+        risks.asset_deltas.set(0, greeks.delta);
+        if factors == 1 {
+            risks.factor_vegas.set(0, greeks.vega);
+        }
+        for (bucket, &slope) in Bucket::all(trade).into_iter().zip(&greeks.buckets) {
+            let slope = crate::numerics::statistics::Estimate::exact(slope);
             match bucket {
-                Bucket::Asset(asset) => risks.asset_deltas[asset] = slope,
-                Bucket::Pillar { asset, pillar } => risks.pillar_deltas[asset][pillar] = slope,
-                Bucket::Factor(factor) => risks.factor_vegas[factor] = slope,
+                Bucket::Asset(asset) => risks.asset_deltas.set(asset, slope),
+                Bucket::Pillar { asset, pillar } => risks.pillar_deltas[asset].set(pillar, slope),
+                Bucket::Factor(factor) => risks.factor_vegas.set(factor, slope),
                 Bucket::Correlation([i, j]) => {
-                    [risks.correlations[i * factors + j], risks.correlations[j * factors + i]] = [slope; 2]
+                    risks.correlations.set(i * factors + j, slope);
+                    risks.correlations.set(j * factors + i, slope);
                 }
             }
         }
         risks
+    }
+
+    pub fn each(&self) -> impl Iterator<Item = &Estimates> {
+        [&self.asset_deltas, &self.factor_vegas, &self.correlations].into_iter().chain(&self.pillar_deltas)
     }
 }

@@ -2,11 +2,13 @@
 
 mod buckets;
 mod bump_sizes;
+mod choice;
 mod contrasts;
 mod experiment;
 mod values;
 
 pub use buckets::Risks;
+pub use choice::GreekSet;
 pub use contrasts::GreekInputs;
 pub use experiment::{Solved, least_batch, most_batch};
 pub use values::Greeks;

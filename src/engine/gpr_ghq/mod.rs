@@ -21,13 +21,14 @@ mod policy;
 mod quadrature;
 mod residuals;
 mod settings;
+mod sketch;
 mod solution;
 mod standardiser;
 mod states;
 mod transition;
 
 use crate::control::{ControlProblem, Trade};
-use crate::engine::{Engine, ErrorSource, Request, Sizing, Solution, formula};
+use crate::engine::{Engine, ErrorSource, Request, Sizing, Sketch, Solution, formula};
 use crate::error::Result;
 use crate::runtime::Job;
 use family::Family;
@@ -38,6 +39,7 @@ use plan::Plan;
 use policy::GprPolicy;
 pub use settings::GprGhq;
 use settings::USUAL_DESIGN;
+use sketch::GprSketch;
 use solution::GprSolution;
 
 /// What a design point costs at each date, in simulated steps.
@@ -53,7 +55,7 @@ impl Engine for GprGhq {
     }
 
     fn solve(&self, problem: &ControlProblem, request: Request, job: Job) -> Result<Box<dyn Solution>> {
-        if let Some(solution) = formula::solve(problem, request.target) {
+        if let Some(solution) = formula::solve(problem, request.target).filter(|_| !request.for_paths) {
             return Ok(solution);
         }
         let plan = Plan::new(self, problem, request, job.threads())?;
@@ -70,6 +72,20 @@ impl Engine for GprGhq {
 
     fn can_refine(&self, trade: &Trade, request: Request, source: ErrorSource) -> bool {
         self.allows(trade, request, source)
+    }
+
+    fn values_every_state(&self) -> bool {
+        true
+    }
+
+    fn sketch_sizes(&self, trade: &Trade) -> Vec<usize> {
+        self.sketch_designs(trade)
+    }
+
+    fn sketch(&self, problem: &ControlProblem, request: Request, points: usize, job: Job) -> Result<Box<dyn Sketch>> {
+        let plan = Plan::new(&Self { design_points: Some(points), ..*self }, problem, request, job.threads())?;
+        let continuations = backward_induction(&Family::new(&[problem]), &plan, plan.sizes, None, job)?;
+        Ok(Box::new(GprSketch::new(problem, GprPolicy { plan, continuations })))
     }
 
     fn sizing(&self) -> Sizing {

@@ -28,7 +28,7 @@ const TRUTH_IN_GRID_GAP: f64 = 0.5;
 const UNSEEN_PATH_IN_PRICE: f64 = 0.5 * UNSEEN_PATH;
 
 /// See [`Estimator::softness`].
-const SOFTNESS: f64 = 0.1;
+pub const SOFTNESS: f64 = 0.1;
 
 /// Far out of the money, the fit errs on paths too rare even for the drifted sample: by this share of the absolute
 /// error target, once the trade is these many deviations out.
@@ -202,7 +202,7 @@ pub fn tail_error(plan: &Plan, target: ErrorTarget) -> f64 {
 }
 
 /// [`ControlProblem::starts`], by today's quadrature.
-fn todays_starts(problem: &ControlProblem, policy: &GprPolicy) -> Vec<f64> {
+pub fn todays_starts(problem: &ControlProblem, policy: &GprPolicy) -> Vec<f64> {
     if problem.schedule.slice(0).value_count < 2 {
         return problem.starts(&[0.0]);
     }

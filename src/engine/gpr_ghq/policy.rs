@@ -3,8 +3,8 @@
 use super::continuation::{Continuation, OwnStateScratch};
 use super::family::Group;
 use super::plan::Plan;
-use super::transition::Transition;
-use crate::simulation::{Evaluator, Policy};
+use super::transition::{Expectation, Transition, TransitionScratch, Wanted};
+use crate::simulation::{Evaluator, Policy, Position};
 
 pub struct GprPolicy {
     pub plan: Plan,
@@ -25,6 +25,24 @@ impl Policy for GprPolicy {
         let mut scratch = Box::<OwnStateScratch>::default();
         Box::new(move |position, values| {
             self.continuations[position.step - 1].write_at_knots(position, values, &mut scratch)
+        })
+    }
+
+    /// By quadrature of the next step's fit, which smooths its errors out.
+    fn valuer(&self) -> Evaluator<'_> {
+        let mut scratch = Box::<TransitionScratch>::default();
+        let mut expectation = Box::<Expectation>::default();
+        Box::new(move |position, values| {
+            let Position { problem, block, step, slice, knots, .. } = *position;
+            let group = Group { problems: vec![problem], places: 0..1 };
+            let transition = self.transition(&group, step);
+            let own_knots = Some(knots).filter(|knots| knots.differ_by_path(slice));
+            transition.begin(block, Wanted::Means, &mut scratch);
+            transition.expect(0, block, own_knots, &mut expectation, &mut scratch);
+            match own_knots {
+                Some(_) => values.copy_from_slice(&expectation.means),
+                None => knots.gather(slice, &expectation.means, values),
+            }
         })
     }
 }

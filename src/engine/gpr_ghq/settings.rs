@@ -31,6 +31,10 @@ pub const USUAL_DESIGN: usize = 1024;
 /// The last, unless the aim is tighter than the model's own.
 const LARGE_DESIGN: usize = 4096;
 
+/// Sketches have these shares of the first design's points, and at least so many.
+const SKETCH_DIVISORS: [usize; 3] = [16, 4, 1];
+const LEAST_SKETCH: usize = 96;
+
 /// The kernels of the usual design, and of any. With fewer than 16 points to a kernel, a large fit follows its
 /// outliers.
 const USUAL_KERNELS: f64 = 64.0;
@@ -104,6 +108,17 @@ impl GprGhq {
             nugget: NUGGET * (first.min(HALF_DESIGN) as f64 / points as f64).max(1.0).powi(NUGGET_GROWTH),
             first,
         }
+    }
+
+    /// See [`Engine::sketch_sizes`](crate::engine::Engine::sketch_sizes).
+    pub fn sketch_designs(&self, trade: &Trade) -> Vec<usize> {
+        let first = self.sizes(&trade.schedule, trade.shape, Refinements::default()).points;
+        let mut designs = SKETCH_DIVISORS.map(|divisor| (first / divisor).max(LEAST_SKETCH).min(first)).to_vec();
+        // One that is nearly as large as the next saves too little.
+        designs.reverse();
+        designs.dedup_by(|smaller, larger| 2 * *smaller > *larger);
+        designs.reverse();
+        designs
     }
 
     /// The nodes of each line at a step, or 0 for the quadratic expansion.

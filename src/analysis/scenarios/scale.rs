@@ -1,0 +1,80 @@
+//! How large a change a scenario's moves could make, if they did not offset one another.
+//!
+//! A change that is near zero by chance is held to a share of that, and not of itself. It stands in for the size of the
+//! other scenarios' changes, on which no change may depend.
+
+use super::comparison::Base;
+use crate::control::{ControlProblem, Trade};
+use crate::error::Result;
+use crate::limits::MAX_ASSETS;
+use crate::model::Bump;
+use crate::runtime::Job;
+
+/// The share by which an asset moves, to show how much the value turns on it.
+const ASSET_BUMP: f64 = 0.02;
+
+pub struct Scale {
+    /// For each asset, the derivative of the value in the logarithm of its prices.
+    in_assets: [f64; MAX_ASSETS],
+    /// What the choices are worth. It is taken to move in proportion with every input.
+    choices: f64,
+    inputs: Inputs,
+}
+
+/// The logarithms of what a value turns on, at each date.
+struct Inputs {
+    prices: [Vec<f64>; MAX_ASSETS],
+    discounts: Vec<f64>,
+    deviations: Vec<f64>,
+}
+
+impl Scale {
+    /// From sketches on so many design points.
+    pub fn new(base: &Base, points: usize, job: Job) -> Result<Self> {
+        let trade = base.trade;
+        let _reservation = base.reserve(trade, job)?;
+        let problem = trade.problem(job)?;
+        let value = |problem: &ControlProblem| Ok(base.sketch(problem, points, job)?.first_sample(job)?.mean());
+        let today = value(&problem)?;
+        let mut in_assets = [0.0; MAX_ASSETS];
+        for asset in (0..trade.model.assets()).filter(|asset| trade.schedule.assets >> asset & 1 == 1) {
+            let moved = trade.bumped(&problem, &Bump { asset, spot: ASSET_BUMP, ..Bump::default() }, job)?;
+            in_assets[asset] = (value(&moved)? - today) / ASSET_BUMP;
+        }
+        let choices = (base.outcome.value - problem.swap).abs().min(base.outcome.value.abs());
+        Ok(Self { in_assets, choices, inputs: Inputs::new(trade, &problem) })
+    }
+
+    pub fn of(&self, trade: &Trade, problem: &ControlProblem) -> f64 {
+        let moved = Inputs::new(trade, problem);
+        let mut squares = (self.choices * distance(&moved.discounts, &self.inputs.discounts)).powi(2)
+            + (self.choices * distance(&moved.deviations, &self.inputs.deviations)).powi(2);
+        for ((moved, prices), slope) in moved.prices.iter().zip(&self.inputs.prices).zip(self.in_assets) {
+            squares += (slope.abs().max(self.choices) * distance(moved, prices)).powi(2);
+        }
+        squares.sqrt()
+    }
+}
+
+impl Inputs {
+    fn new(trade: &Trade, problem: &ControlProblem) -> Self {
+        let schedule = problem.schedule;
+        let mut prices: [Vec<f64>; MAX_ASSETS] = Default::default();
+        let at_steps = problem.forwards.iter().map(|forward| (0, forward));
+        let quoted = schedule.forwards.iter().map(|&(asset, _)| asset).zip(&problem.quoted);
+        at_steps.chain(quoted).for_each(|(asset, forward)| prices[asset].push(libm::log(problem.spot * forward)));
+        let discount = |time: f64| trade.model.log_discount(time, &Bump::default());
+        let deviation = |step: usize| 0.5 * libm::log(problem.process.step_variance(step) + f64::MIN_POSITIVE);
+        Self {
+            prices,
+            discounts: schedule.nominations.iter().map(|nomination| discount(nomination.payment)).collect(),
+            deviations: (0..problem.steps()).map(deviation).collect(),
+        }
+    }
+}
+
+/// The root mean square of the differences, up to 1.
+fn distance(moved: &[f64], before: &[f64]) -> f64 {
+    let squares: f64 = moved.iter().zip(before).map(|(moved, before)| (moved - before).powi(2)).sum();
+    (squares / before.len().max(1) as f64).sqrt().min(1.0)
+}
