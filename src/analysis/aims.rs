@@ -2,6 +2,7 @@
 
 use crate::control::Trade;
 use crate::model::Bump;
+use crate::numerics::statistics::ramp;
 use crate::simulation::ErrorTarget;
 
 /// The aims near zero, for each unit of the contract's size: of the price over the spot, of delta, of gamma times the
@@ -12,12 +13,16 @@ const GAMMA_NEAR_ZERO: f64 = 2e-3;
 const SLOPE_NEAR_ZERO: f64 = 1e-4;
 
 /// Theta may also be off by this share of the price over the trade's life.
-const THETA_OF_PRICE: f64 = 2e-3;
+const THETA_OF_PRICE: f64 = 0.01;
 
 /// A bucket's aim over that of vega: as a share, and near zero for a pillar and for the others.
 const BUCKET_SHARE: f64 = 2.0;
 const PILLAR_NEAR_ZERO: f64 = 20.0;
 const BUCKET_NEAR_ZERO: f64 = 2.0;
+
+/// A contrast's noise is held to a third of its aim. Over these steps paths grow so dear that two thirds must do, unless
+/// the caller has asked for more accuracy.
+const LONG_TRADE: [f64; 2] = [100.0, 300.0];
 
 /// Each is in its figure's own units.
 #[derive(Clone, Copy)]
@@ -29,6 +34,8 @@ pub struct Aims {
     pub slope: ErrorTarget,
     /// The aims over the model's own.
     pub scale: f64,
+    /// How much more noise than usual is left in a nearby problem's contrast. It is from 1 to 2.
+    pub slack: f64,
     life: f64,
 }
 
@@ -45,6 +52,7 @@ impl Aims {
             delta: aim(own.slopes, DELTA_NEAR_ZERO),
             gamma: aim(own.gamma, GAMMA_NEAR_ZERO / spot),
             slope: aim(own.slopes, SLOPE_NEAR_ZERO * spot),
+            slack: 1.0 + ramp(trade.schedule.steps() as f64, LONG_TRADE[0], LONG_TRADE[1]) * scale.min(1.0).powi(2),
             scale,
             life: trade.schedule.times[trade.schedule.steps()],
         }
@@ -52,7 +60,7 @@ impl Aims {
 
     pub fn theta(&self, price: f64) -> ErrorTarget {
         let of_price = self.scale * THETA_OF_PRICE * price.abs() / self.life;
-        ErrorTarget::new(self.slope.relative, self.slope.absolute.max(of_price))
+        ErrorTarget::new(self.gamma.relative, self.slope.absolute.max(of_price))
     }
 
     /// For a scenario's change, where moves as large as its own could make a change of `scale`.

@@ -26,11 +26,10 @@ pub fn noise_magnification(bias_left: Estimate) -> f64 {
 }
 
 pub fn extrapolate_greeks(fine: &mut Greeks, coarse: &Greeks, bias_left: Estimate) {
-    for (greek, coarse) in fine.each_mut().into_iter().zip(coarse.each()) {
+    let extrapolate = |(greek, coarse): (&mut Estimate, Estimate)| {
         let correction = step_correction(*greek, coarse, bias_left);
         *greek = Estimate { mean: greek.mean + correction.mean, ..*greek }.with_added_error(correction.error);
-    }
-    for (slope, coarse) in fine.buckets.iter_mut().zip(&coarse.buckets) {
-        *slope += bias_left.mean * (*slope - coarse);
-    }
+    };
+    fine.each_mut().into_iter().zip(coarse.each()).for_each(extrapolate);
+    fine.buckets.iter_mut().zip(coarse.buckets.iter().copied()).for_each(extrapolate);
 }

@@ -43,6 +43,11 @@ impl MemoryNeeds<'_> {
         Ok(MemoryPlan { request, batch, bytes: self.bytes(batch, request, job)?, single_threaded })
     }
 
+    /// On one thread, with no Greeks.
+    pub fn least_bytes(&self) -> Result<u64> {
+        self.bytes(0, self.request, self.job.serial())
+    }
+
     /// Whether there is room with this many nearby problems. No figure may depend on the threads, so a quarter of the
     /// limit is left for their own space, whatever their number.
     pub fn has_room(&self, nearby: usize) -> bool {

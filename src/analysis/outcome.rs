@@ -49,8 +49,6 @@ pub struct Outcome {
     pub in_sample: Option<f64>,
     pub design_points: Option<usize>,
     pub greeks: Option<Greeks>,
-    /// For a swing with Greeks, the mean volume taken at each step.
-    pub mean_taken: Option<Vec<f64>>,
     pub bounds: Option<Bounds>,
     /// The limit that kept the interval wider than a tolerance, if one did.
     pub unmet_tolerance: Option<Error>,
@@ -66,7 +64,6 @@ impl Outcome {
             in_sample: None,
             design_points: None,
             greeks: None,
-            mean_taken: None,
             bounds: None,
             unmet_tolerance: None,
         }

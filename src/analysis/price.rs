@@ -3,7 +3,7 @@
 use super::aims::Aims;
 use super::bounds::BoundSample;
 use super::extrapolation::{evident_bias, extrapolate_greeks, noise_magnification, step_correction};
-use super::greeks::{GreekInputs, GreekSet, Solved, least_batch};
+use super::greeks::{GreekInputs, Solved, least_batch};
 use super::memory::MemoryNeeds;
 use super::outcome::{ErrorParts, Outcome};
 use super::refinement::{ErrorRatios, Goal, MORE_PATHS, Refinement, Round};
@@ -13,7 +13,7 @@ use crate::engine::{Refinements, Request, SampleGrowth, Sizing};
 use crate::error::Result;
 use crate::numerics::statistics::{Estimate, ramp};
 use crate::runtime::Job;
-use crate::simulation::{ErrorTarget, FixedPolicy};
+use crate::simulation::ErrorTarget;
 
 /// The target for the noise, as a share of the aim: three errors fit in it.
 const SAMPLING_TARGET: f64 = 1.0 / 3.0;
@@ -44,9 +44,8 @@ const BESIDE_BIAS: f64 = std::f64::consts::FRAC_1_SQRT_2;
 /// The refinements that one price may have in all, at the model's own aim.
 const MAX_REFINEMENTS: u32 = 4;
 
-/// The share of the time that the Greeks and bounds take, and that of the Greeks' which expected volumes take.
+/// The share of the time that the Greeks and bounds take.
 const FINISH_PROGRESS: f64 = 0.7;
-const VOLUMES_PROGRESS: f64 = 0.2;
 /// The share of a round that the value on steps twice as long takes.
 const COARSE_PROGRESS: f64 = 0.3;
 
@@ -136,13 +135,6 @@ impl<'a> Price<'a> {
     fn add_greeks(&self, outcome: &mut Outcome, round: &Round, job: Job) -> Result<()> {
         let Round { trade, problem, .. } = *round;
         let start = outcome.today.volume;
-        let wants_volumes = self.task.greeks.holds(GreekSet::FIRST_ORDER)
-            && trade.schedule.rolling.is_none()
-            && self.steps != Steps::Coarse;
-        let for_volumes = if wants_volumes { VOLUMES_PROGRESS } else { 0.0 };
-        let fixed_policy = FixedPolicy::for_volumes(round.solution.policy(), self.task.seed);
-        let volumes =
-            wants_volumes.then(|| fixed_policy.sensitivities(problem, start, job.part(for_volumes))).transpose()?;
         let continuation = outcome.value - outcome.step_correction - problem.certain(start);
         let inputs = GreekInputs {
             engine: self.task.engine,
@@ -151,14 +143,12 @@ impl<'a> Price<'a> {
             policy_error: self.errors.policy,
             request: round.memory.request,
             aims: self.aims,
-            volumes: volumes.as_ref(),
         };
-        let mut greeks = inputs.greeks(job.part(1.0 - for_volumes))?;
+        let mut greeks = inputs.greeks(self.task.greeks, job)?;
         if let Some(((_, coarse), bias_left)) = self.coarse.as_ref().zip(trade.bias_left()) {
             extrapolate_greeks(&mut greeks, coarse.greeks.as_ref().expect("the task is the same"), bias_left);
         }
         outcome.greeks = Some(greeks);
-        outcome.mean_taken = volumes.map(|volumes| volumes.mean_taken);
         Ok(())
     }
 }
@@ -260,4 +250,10 @@ pub fn first_request(task: &Task, trade: &Trade, target: ErrorTarget, effort: f6
         low_memory: false,
         spare_bytes: 0,
     }
+}
+
+/// The least memory in which a price can begin.
+pub fn least_bytes(task: &Task, trade: &Trade, job: Job) -> Result<u64> {
+    let request = first_request(task, trade, ErrorTarget::ANY, 1.0);
+    MemoryNeeds { engine: task.engine, trade, request, job }.least_bytes()
 }

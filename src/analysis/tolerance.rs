@@ -78,7 +78,6 @@ pub fn meet_tolerance(task: &Task, trade: &Trade, aims: &Aims, tolerance: f64, j
         let finer_trade = (fineness != trade.fineness).then(|| trade.with_fineness(fineness)).transpose()?;
         let risks = meet_aim(&plain, finer_trade.as_ref().unwrap_or(trade), aims, part)?;
         outcome.greeks = risks.greeks;
-        outcome.mean_taken = risks.mean_taken;
     }
     Ok(outcome)
 }

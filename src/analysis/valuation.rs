@@ -8,7 +8,7 @@ use super::outcome::Outcome;
 use super::series::{Changes, Estimates};
 use super::task::Task;
 use super::today::{Decision, SureToday, closing_value};
-use crate::control::{Payoffs, TodaysPay, Trade};
+use crate::control::{Payoffs, ScheduledNomination, TodaysPay, Trade};
 use crate::engine::Sizing;
 use crate::error::{Error, Result, fail};
 use crate::model::Bump;
@@ -86,7 +86,14 @@ impl Valuation {
         let after_most = closing_value(payoffs).map_or(after_most, Estimate::exact);
         match trade.schedule.rolling {
             Some(_) => valuation.set_exercise(payoffs, after_least, after_most),
-            None => valuation.set_volumes(trade, payoffs, &outcome, closes, after_most.mean - after_least.mean),
+            None => valuation.set_volumes(
+                trade,
+                payoffs,
+                &outcome,
+                closes,
+                after_most.mean - after_least.mean,
+                task.greeks.holds(GreekSet::FIRST_ORDER),
+            ),
         }
         if let Some(greeks) = &outcome.greeks {
             let greeks = match sure.closing {
@@ -153,7 +160,15 @@ impl Valuation {
     }
 
     /// `gain` is what today's most volume adds to the value of its least.
-    fn set_volumes(&mut self, trade: &Trade, payoffs: &Payoffs, outcome: &Outcome, closes: bool, gain: f64) {
+    fn set_volumes(
+        &mut self,
+        trade: &Trade,
+        payoffs: &Payoffs,
+        outcome: &Outcome,
+        closes: bool,
+        gain: f64,
+        wants_volumes: bool,
+    ) {
         let schedule = payoffs.schedule;
         let slice = payoffs.schedule.slice(0);
         let volume = if closes { slice.high } else { outcome.today.volume };
@@ -163,17 +178,16 @@ impl Valuation {
             self.figures[Figure::TriggerPrice as usize] =
                 (slice.high > slice.low).then(|| spot - gain / ((slice.high - slice.low) * schedule.unit * discount));
         }
-        self.volumes = outcome.mean_taken.as_ref().map(|mean_taken| {
-            let taken = |step: usize| match step {
-                0 => volume,
-                _ if closes => 0.0,
-                _ => mean_taken[step],
+        self.volumes = outcome.greeks.as_ref().filter(|_| wants_volumes).map(|greeks| {
+            let delivery = |nomination: &ScheduledNomination| {
+                let taken = match nomination.step {
+                    0 => Estimate::exact(volume),
+                    _ if closes => Estimate::exact(0.0),
+                    step => greeks.volumes[step],
+                };
+                Estimate { mean: nomination.volume(taken.mean, schedule.unit), ..taken.scaled(schedule.unit) }
             };
-            schedule
-                .nominations
-                .iter()
-                .map(|nomination| Estimate::exact(nomination.volume(taken(nomination.step), schedule.unit)))
-                .collect()
+            schedule.nominations.iter().map(delivery).collect()
         });
     }
 
@@ -193,8 +207,10 @@ impl Valuation {
 fn weigh(closing: f64, hold: Estimate, closes: bool, held: &Greeks, closed: &Greeks) -> Greeks {
     let (mut chosen, other) = if closes { (closed.clone(), held) } else { (held.clone(), closed) };
     let doubt = 0.5 * libm::erfc((closing - hold.mean).abs() / (hold.error * std::f64::consts::SQRT_2 + 1e-300));
-    for (greek, other) in chosen.each_mut().into_iter().zip(other.each()) {
+    let allow = |(greek, other): (&mut Estimate, Estimate)| {
         *greek = greek.with_added_error(doubt.sqrt() * (other.mean - greek.mean));
-    }
+    };
+    chosen.each_mut().into_iter().zip(other.each()).for_each(allow);
+    chosen.buckets.iter_mut().zip(other.buckets.iter().copied()).for_each(allow);
     chosen
 }

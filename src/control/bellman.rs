@@ -13,7 +13,7 @@
 
 use super::knots::{KnotCursor, LocalKnots};
 use super::volume_grid::GridSlice;
-use crate::numerics::elementary::exp;
+use crate::numerics::elementary::logistic;
 use crate::numerics::simd::{Row, Simd, lanes, larger, smaller};
 
 /// The volumes that each path's choice can lead to.
@@ -88,12 +88,40 @@ impl Choice<'_> {
     pub fn smoothed<S: Simd>(&self, simd: S, range: &AdmissibleRange, sharpness: &Row) -> Row {
         let mut volumes = range.least;
         for cell in 0..self.knots.cells() {
-            let gain = self.gain(cell);
-            let gain = if self.optional { lanes!(|l| smaller(gain[l], self.margin[l])) } else { gain };
-            let overlap = range.overlap(self.knots, cell);
-            volumes += lanes!(|l| overlap[l] / (1.0 + exp(simd, -gain[l] * sharpness[l])));
+            volumes += range.overlap(self.knots, cell) * self.share_taken(simd, cell, sharpness);
         }
         volumes
+    }
+
+    #[inline(always)]
+    fn share_taken<S: Simd>(&self, simd: S, cell: usize, sharpness: &Row) -> Row {
+        let gain = self.gain(cell);
+        let gain = if self.optional { lanes!(|l| smaller(gain[l], self.margin[l])) } else { gain };
+        lanes!(|l| logistic(simd, gain[l] * sharpness[l]))
+    }
+
+    /// Finds the adjoints of the margin and of W, given those of V and of the [`Self::smoothed`] volumes. V's own cells
+    /// count by the same degrees.
+    #[inline(always)]
+    pub fn pass_back<S: Simd>(
+        &self,
+        simd: S,
+        range: &AdmissibleRange,
+        sharpness: &Row,
+        adjoints: ChoiceAdjoints,
+        of_terms: &mut BellmanTerms,
+    ) {
+        of_terms.reset(self.knots.slots());
+        of_terms.add_adjoints_of_value(self.knots, range, &adjoints.value);
+        for cell in 0..self.knots.cells() {
+            let share = self.share_taken(simd, cell, sharpness);
+            let tipped = range.overlap(self.knots, cell) * share * (Row::splat(1.0) - share) * *sharpness;
+            let of_gain = of_terms.gains[cell] * share + tipped * adjoints.volumes;
+            let of_ends = of_gain * self.knots.inverse_widths[cell];
+            of_terms.margin += of_gain;
+            of_terms.values[cell] = of_terms.values[cell] - of_ends;
+            of_terms.values[cell + 1] += of_ends;
+        }
     }
 
     /// The value of moving from some volumes to others.
@@ -114,6 +142,13 @@ impl Choice<'_> {
             terms.gains.push(lanes!(|l| larger(gain[l], 0.0)));
         }
     }
+}
+
+/// The adjoints of what a choice gives.
+#[derive(Clone, Copy)]
+pub struct ChoiceAdjoints {
+    pub value: Row,
+    pub volumes: Row,
 }
 
 /// What V is linear in, or the means of those terms.
@@ -176,6 +211,59 @@ impl BellmanTerms {
                     value.add_scaled(simd, weight, &self.gains[knot - 1]);
                 }
             }
+        }
+    }
+}
+
+/// The two ways to read V, run backwards. The terms become their own adjoints.
+impl BellmanTerms {
+    /// Adds those for this adjoint of [`Self::value`].
+    #[inline(always)]
+    pub fn add_adjoints_of_value(&mut self, knots: &LocalKnots, range: &AdmissibleRange, adjoint: &Row) {
+        self.margin += range.forced * *adjoint;
+        self.values[0] += *adjoint;
+        for cell in 0..knots.cells() {
+            let passed = knots.share_passed(cell, &range.least) * *adjoint;
+            self.values[cell] = self.values[cell] - passed;
+            self.values[cell + 1] += passed;
+            self.gains[cell] += range.overlap(knots, cell) * *adjoint;
+        }
+    }
+
+    /// For these adjoints of [`Self::write_values`].
+    #[inline(always)]
+    pub fn become_adjoints_of_values<S: Simd>(
+        &mut self,
+        simd: S,
+        slice: &GridSlice,
+        volumes: &[f64],
+        adjoints: &[Row],
+    ) {
+        let knots = &slice.knots[..];
+        self.reset(knots.len());
+        let mut from = KnotCursor::new(knots);
+        let mut to = KnotCursor::new(knots);
+        for (adjoint, &volume) in adjoints.iter().zip(volumes) {
+            let least = volume.max(slice.low);
+            if least > volume {
+                self.margin.add_scaled(simd, least - volume, adjoint);
+            }
+            for (knot, weight) in from.seek(least) {
+                if weight != 0.0 {
+                    self.values[knot].add_scaled(simd, weight, adjoint);
+                }
+            }
+            for (knot, weight) in to.seek((volume + slice.width).max(least)) {
+                if weight != 0.0 && knot > 0 {
+                    self.gains[knot - 1].add_scaled(simd, weight, adjoint);
+                }
+            }
+        }
+        // A cell counts for every range that ends past it, less every one that starts past it.
+        let mut sum = Row::ZERO;
+        for cell in (0..knots.len() - 1).rev() {
+            sum += self.gains[cell] - self.values[cell + 1];
+            self.gains[cell] = sum * (knots[cell + 1] - knots[cell]);
         }
     }
 }

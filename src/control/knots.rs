@@ -1,11 +1,17 @@
 //! Reading a function of volume that is known at some knots.
 
+use std::ops::Range;
+
 use super::volume_grid::{FEW_KNOTS, GridSlice};
-use crate::numerics::products::{combine_each, inner, transpose};
+use crate::numerics::products::{add_inner_products, combine_each};
 use crate::numerics::simd::{LANES, Row, Simd, lanes, larger, smaller};
+use crate::numerics::transpose::{TILE, transposed};
 
 /// Volumes this close to a knot are on it. The widest choice is 1.
 const ON_KNOT: f64 = 1e-9;
+
+/// The slots that read a tile of functions while it is in the first-level cache. A path seldom has more.
+const SLOTS_TOGETHER: usize = 6;
 
 /// Finds increasing volumes among some knots.
 pub struct KnotCursor<'a> {
@@ -167,29 +173,81 @@ impl LocalKnots {
         basis: &[Row],
         sums: &mut [Row],
     ) {
-        /// So many fours of weights stay in the first-level cache while all runs read them.
-        const CHUNK: usize = 6;
         let size = sets[0].len();
-        let in_fours = size / 4 * 4;
-        let nothing = vec![0.0; size];
-        let mut own = [&nothing[..]; LANES];
-        let mut weights = [[Row::ZERO; 4]; CHUNK];
+        let runs = basis.len() / size;
+        let nothing = vec![0.0; if slice.value_count < slice.knots.len() { size } else { 0 }];
         sums.fill(Row::ZERO);
-        for (slot, sums) in sums.chunks_mut(basis.len() / size).enumerate() {
-            for (lane, own) in own.iter_mut().enumerate() {
-                *own = slice.value_of(self.knot(slot, lane)).map_or(&nothing, |value| &sets[value]);
-            }
-            for first in (0..in_fours).step_by(4 * CHUNK) {
-                let weights = &mut weights[..CHUNK.min((in_fours - first) / 4)];
-                transpose(&own, first, weights);
-                for (run, sum) in sums.iter_mut().enumerate() {
-                    *sum += inner(simd, weights.as_flattened(), &basis[run * size + first..]);
+        for (batch, sums) in sums.chunks_mut(SLOTS_TOGETHER * runs).enumerate() {
+            let mut own = [[&nothing[..]; LANES]; SLOTS_TOGETHER];
+            for (slot, own) in (batch * SLOTS_TOGETHER..self.slots()).zip(&mut own) {
+                for (lane, own) in own.iter_mut().enumerate() {
+                    *own = slice.value_of(self.knot(slot, lane)).map_or(&nothing, |value| &sets[value]);
                 }
             }
-            for term in in_fours..size {
-                let weights = lanes!(|l| own[l][term]);
-                for (run, sum) in sums.iter_mut().enumerate() {
-                    sum.add_product(simd, &weights, &basis[run * size + term]);
+            for done in (0..size).step_by(TILE) {
+                for (own, sums) in own.iter().zip(sums.chunks_mut(runs)) {
+                    match size - done {
+                        TILE.. => add_tile(simd, own, done..done + TILE, basis, size, sums),
+                        _ if size >= TILE => add_tile(simd, own, done..size, basis, size, sums),
+                        _ => add_each(simd, own, basis, size, sums),
+                    }
+                }
+            }
+        }
+    }
+
+    /// [`Self::evaluate`] run backwards. It uses up the adjoints of the sums, and adds to those of each set's weights.
+    #[inline(always)]
+    pub fn pass_back<S: Simd>(
+        &self,
+        simd: S,
+        slice: &GridSlice,
+        of_sums: &mut [Row],
+        basis: &[Row],
+        of_sets: &mut [f64],
+    ) {
+        let runs = of_sums.len() / self.slots();
+        if self.differ_by_path(slice) {
+            return self.pass_back_by_path(simd, slice, of_sums, basis, of_sets);
+        }
+        if slice.resets {
+            for row in runs..of_sums.len() {
+                of_sums[row % runs] = of_sums[row % runs] + of_sums[row];
+            }
+        }
+        add_inner_products(simd, &of_sums[..slice.value_count * runs], basis, runs, of_sets);
+    }
+
+    #[inline(always)]
+    fn pass_back_by_path<S: Simd>(
+        &self,
+        simd: S,
+        slice: &GridSlice,
+        of_sums: &[Row],
+        basis: &[Row],
+        of_sets: &mut [f64],
+    ) {
+        let runs = of_sums.len() / self.slots();
+        let size = basis.len() / runs;
+        // A row for each of a tile's functions, and then a list for each of a vector's lanes.
+        let mut by_function = [Row::ZERO; TILE];
+        for (slot, of_sums) in of_sums.chunks(runs).enumerate() {
+            let values: [_; LANES] = std::array::from_fn(|lane| slice.value_of(self.knot(slot, lane)));
+            for first in (0..size).step_by(S::F64_LANES) {
+                let count = S::F64_LANES.min(size - first);
+                for (function, sum) in (first..).zip(&mut by_function[..count]) {
+                    *sum = Row::ZERO;
+                    for (run, of_sum) in of_sums.iter().enumerate() {
+                        sum.add_product(simd, of_sum, &basis[run * size + function]);
+                    }
+                }
+                let lists: [&[f64]; TILE] = std::array::from_fn(|function| &by_function[function][..]);
+                for (tile, values) in values.chunks(TILE).enumerate() {
+                    for (terms, value) in transposed(simd, &lists, tile * TILE).iter().zip(values) {
+                        let Some(value) = value else { continue };
+                        let sums = &mut of_sets[value * size + first..][..count];
+                        simd.partial_store_f64s(sums, simd.add_f64s(simd.partial_load_f64s(sums), *terms));
+                    }
                 }
             }
         }
@@ -199,11 +257,56 @@ impl LocalKnots {
     #[inline(always)]
     pub fn interpolate<S: Simd>(&self, simd: S, values: &[Row], volumes: &Row) -> Row {
         let mut sum = values[0];
-        for (cell, inverse) in self.inverse_widths.iter().enumerate() {
-            let part = lanes!(|l| smaller(larger((volumes[l] - self.volumes[cell][l]) * inverse[l], 0.0), 1.0));
-            sum.add_product(simd, &part, &(values[cell + 1] - values[cell]));
+        for cell in 0..self.cells() {
+            sum.add_product(simd, &self.share_passed(cell, volumes), &(values[cell + 1] - values[cell]));
         }
         sum
+    }
+
+    /// The share of a cell that lies below each path's volume.
+    #[inline(always)]
+    pub fn share_passed(&self, cell: usize, volumes: &Row) -> Row {
+        let passed = (*volumes - self.volumes[cell]) * self.inverse_widths[cell];
+        lanes!(|l| smaller(larger(passed[l], 0.0), 1.0))
+    }
+}
+
+/// Adds to each run's sum the products of some of its functions with each path's own weights. They are the last of a tile.
+#[inline(always)]
+fn add_tile<S: Simd>(
+    simd: S,
+    own: &[&[f64]; LANES],
+    functions: Range<usize>,
+    basis: &[Row],
+    size: usize,
+    sums: &mut [Row],
+) {
+    let first = functions.end - TILE;
+    for (part, own) in own.chunks_exact(S::F64_LANES).enumerate() {
+        let mut weights = transposed(simd, own, first);
+        for (function, weight) in (first..).zip(&mut weights) {
+            if function < functions.start {
+                *weight = simd.splat_f64s(0.0);
+            }
+        }
+        for (run, sum) in sums.iter_mut().enumerate() {
+            let mut total = sum.vectors::<S>()[part];
+            for (weight, function) in weights.into_iter().zip(&basis[run * size + first..][..TILE]) {
+                total = simd.mul_add_e_f64s(weight, function.vectors::<S>()[part], total);
+            }
+            sum.vectors_mut::<S>()[part] = total;
+        }
+    }
+}
+
+/// The same for all functions, where they are too few for a tile.
+#[inline(always)]
+fn add_each<S: Simd>(simd: S, own: &[&[f64]; LANES], basis: &[Row], size: usize, sums: &mut [Row]) {
+    for function in 0..size {
+        let weights = lanes!(|l| own[l][function]);
+        for (run, sum) in sums.iter_mut().enumerate() {
+            sum.add_product(simd, &weights, &basis[run * size + function]);
+        }
     }
 }
 

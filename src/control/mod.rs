@@ -22,11 +22,11 @@ mod time_grid;
 mod trade;
 mod volume_grid;
 
-pub use bellman::{AdmissibleRange, BellmanTerms, Choice, GeneralStep, gain};
+pub use bellman::{AdmissibleRange, BellmanTerms, Choice, ChoiceAdjoints, GeneralStep, gain};
 pub use curvature::Bends;
 pub use intrinsic::{intrinsic_is_lower_bound, intrinsic_value};
 pub use knots::{KnotCursor, LocalKnots};
-pub use payoffs::{Payoffs, TodaysPay};
+pub use payoffs::{Payoffs, PricedPenalty, TodaysPay};
 pub use problem::ControlProblem;
 pub use schedule::{Fixing, Quote, Run, Schedule, ScheduledNomination};
 pub use terms::{AverageTerm, FixingSeries, Nomination, PenaltyTerms, ResolvedTerms, Rolling, Terms, Total};

@@ -14,7 +14,7 @@ const MAX_LOG_FACTOR: f64 = 100.0;
 pub struct PricedPenalty {
     constant: f64,
     pub of_margin: f64,
-    of_spot: f64,
+    pub of_spot: f64,
     pub(super) threshold: f64,
     pub(super) side: f64,
 }
@@ -33,11 +33,6 @@ impl PricedPenalty {
     #[inline(always)]
     pub fn units_at(&self, volume: f64) -> f64 {
         larger(self.side * (volume - self.threshold), 0.0)
-    }
-
-    /// The constant, and the weight on the price over its forward.
-    pub fn amounts(&self) -> [f64; 2] {
-        [self.constant, self.of_spot]
     }
 
     /// The size on today's forwards.

@@ -212,6 +212,11 @@ impl Schedule {
         self.sum_fixings.len().max(1)
     }
 
+    /// The most legs in the live part of a margin.
+    pub fn most_legs(&self) -> usize {
+        self.nominations.iter().map(|nomination| nomination.live.legs.len()).max().unwrap_or(0)
+    }
+
     /// Today's nomination, if there is one.
     pub fn today(&self) -> Option<&ScheduledNomination> {
         self.nominations.first().filter(|nomination| nomination.step == 0)

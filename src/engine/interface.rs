@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::numerics::simd::Row;
 use crate::numerics::statistics::{Estimate, Moments};
 use crate::runtime::Job;
-use crate::simulation::{Contrast, ErrorTarget, PathSource, Policy, Purpose, Sensitivities, sample_cash};
+use crate::simulation::{Contrast, ErrorTarget, Gradient, PathSource, Policy, Purpose, sample_cash};
 
 /// A good fit errs mostly on rare paths beyond its design. A sample that happens to hold none of them understates its
 /// error. So an error allows for one more path, off by this share of the trade's value.
@@ -97,7 +97,7 @@ pub struct Request {
     pub bounds: bool,
     /// Whether it will give values along paths, which a formula for today does not.
     pub for_paths: bool,
-    /// Whether nearby problems should be compared in less memory, at some cost in accuracy.
+    /// Whether a reverse sweep should hold fewer paths at a time, at some cost in speed.
     pub low_memory: bool,
     /// Memory beyond the least that will do, which the engine may use to go faster.
     pub spare_bytes: u64,
@@ -199,9 +199,11 @@ pub trait Solution: Send + Sync {
         job: Job,
     ) -> Result<Vec<Estimate>>;
 
-    /// The sensitivities of the continuation value to today's prices, if they can be had all at once.
-    fn sensitivities(&self, _: &ControlProblem, _start: f64, _: Job) -> Result<Option<Sensitivities>> {
-        Ok(None)
+    /// Independent estimates of the gradient, from one of some waves of equal work. `problems` holds the one that was
+    /// solved, then some whose dynamics differ a little. There are none past the last wave that the caps allow, and an
+    /// engine without a reverse sweep has no wave at all.
+    fn gradients(&self, _: &[&ControlProblem], _start: f64, _wave: usize, _: Job) -> Result<Vec<Gradient>> {
+        Ok(Vec::new())
     }
 
     /// None unless they are known better than from the first exercise alone.

@@ -107,7 +107,7 @@ fn greeks_from(which: u32) -> Result<GreekSet> {
 }
 
 /// Chooses what mavopt_greeks computes: a sum of one or more MAVOPT_GREEKS_ values. The default is all three. What is
-/// not asked for gives MAVOPT_ERROR_NOT_COMPUTED, and no figure depends on which others are asked for.
+/// not asked for gives MAVOPT_ERROR_NOT_COMPUTED, and but for rounding no figure depends on which others are asked for.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mavopt_pricer_set_greeks(pricer: *mut mavopt_pricer, which: u32) -> mavopt_status {
     // SAFETY: the header's rule for pointers.

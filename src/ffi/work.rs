@@ -125,7 +125,8 @@ pub unsafe extern "C" fn mavopt_greeks_book(
 /// be priced fails alone: reading its element gives its status and message.
 ///
 /// GPR-GHQ aims to have each change as accurate as delta: within 1% of itself, or of what moves of its size could make
-/// it. That seldom takes a full price. The other engines price each scenario in full.
+/// it. That seldom takes a full price. The other engines price each scenario in full. The error of such a
+/// change is that of the two prices, which is cautious.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn mavopt_price_scenarios(
     pricer: *const mavopt_pricer,

@@ -1,7 +1,7 @@
 //! A small move of a model's inputs.
 
 /// A move of the market, for a Greek. The default is no move.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Bump {
     /// The asset whose spot or pillar moves.
     pub asset: usize,

@@ -57,8 +57,9 @@ pub struct Shape {
 #[derive(Clone, Copy)]
 pub struct Accuracy {
     pub price: f64,
-    /// Delta, vega, rho and theta.
+    /// Delta, vega and rho.
     pub slopes: f64,
+    /// Gamma and theta.
     pub gamma: f64,
     /// The multiple of the least error targets, which take over where a figure is near zero.
     pub near_zero: f64,

@@ -65,6 +65,12 @@ impl Model {
         Some(lead.map_or(0.0, |factor| factor.volatility.at(0.0).powi(2)))
     }
 
+    /// The derivative of a forward's logarithm in a parallel shift of the rates: the time over which it grows with them.
+    pub(crate) fn carry_time(&self, asset: usize, time: f64) -> f64 {
+        let quoted = self.forward_curve(asset).map_or(0.0, |curve| time.min(curve.last_time()));
+        if self.dividend_yield.is_some() { time - quoted } else { 0.0 }
+    }
+
     /// The logarithm of the forward over the spot, each plus the shift.
     pub(crate) fn log_forward_over_spot(&self, asset: usize, time: f64, bump: &Bump) -> f64 {
         let quoted = self.quoted_log_forward_over_spot(asset, time, bump);

@@ -106,14 +106,47 @@ fn finish_line<S: Simd>(simd: S, matrix: &mut Upper, top: usize, line: usize, di
 /// A column of zeros gets the coefficient 0.
 pub fn least_squares(normal: &mut Upper, ridge: f64) -> Vec<Vec<f64>> {
     let size = normal.lines();
-    for line in 0..size {
-        *normal.at(line, line) += ridge;
-    }
-    factorise(normal);
-    if normal.width() - size < 4 {
+    factorise_with_ridge(normal, ridge);
+    if normal.width() - size < 2 {
         return (size..normal.width()).map(|side| back_substitute(normal, side)).collect();
     }
     back_substitute_all(normal)
+}
+
+fn factorise_with_ridge(normal: &mut Upper, ridge: f64) {
+    for line in 0..normal.lines() {
+        *normal.at(line, line) += ridge;
+    }
+    factorise(normal);
+}
+
+/// Replaces each right-hand side by its solution, for normal equations that hold none of their own.
+pub fn solve_each(normal: &mut Upper, ridge: f64, sides: &mut [Vec<f64>]) {
+    factorise_with_ridge(normal, ridge);
+    let size = normal.lines();
+    let line = |line: usize| &bytemuck::cast_slice::<_, f64>(normal.line(line))[..size];
+    let scales: Vec<f64> = (0..size).map(|i| if line(i)[i] == 0.0 { 0.0 } else { line(i)[i].recip() }).collect();
+    let mut rows = vec![Row::ZERO; size];
+    vectorised!(|simd| {
+        for sides in sides.chunks_mut(LANES) {
+            for (lane, side) in sides.iter().enumerate() {
+                rows.iter_mut().zip(side).for_each(|(row, &entry)| row[lane] = entry);
+            }
+            for i in 0..size {
+                let mut row = rows[i];
+                for (earlier, solved) in rows[..i].iter().enumerate() {
+                    row.add_scaled(simd, -normal.get(earlier, i), solved);
+                }
+                rows[i] = row * scales[i];
+            }
+            for i in (0..size).rev() {
+                rows[i] = (rows[i] - Row::combination(simd, &line(i)[i + 1..], &rows[i + 1..])) * scales[i];
+            }
+            for (lane, side) in sides.iter_mut().enumerate() {
+                side.iter_mut().zip(&rows).for_each(|(entry, row)| *entry = row[lane]);
+            }
+        }
+    });
 }
 
 /// The right-hand sides take the lanes.

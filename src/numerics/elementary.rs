@@ -174,6 +174,12 @@ pub fn normal_quantile<S: Simd>(simd: S, probability: f64) -> f64 {
     above / below
 }
 
+/// `1 / (1 + exp(−x))`.
+#[inline(always)]
+pub fn logistic<S: Simd>(simd: S, x: f64) -> f64 {
+    1.0 / (1.0 + exp(simd, -x))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -14,4 +14,5 @@ pub mod quadratic_expansion;
 pub mod sampling;
 pub mod simd;
 pub mod statistics;
+pub mod transpose;
 pub mod whitening;

@@ -1,8 +1,5 @@
 //! Many weighted sums of the same rows: a matrix product.
 
-#[cfg(target_arch = "x86_64")]
-use bytemuck::cast;
-
 use super::simd::{LANES, Row, Simd};
 
 /// Writes `Σ weights[i]·rows[i]` for each set of weights, to every `stride`-th row of `sums`.
@@ -63,60 +60,62 @@ pub fn inner<S: Simd>(simd: S, weights: &[Row], rows: &[Row]) -> Row {
     sum
 }
 
+#[inline(always)]
 pub fn add(sums: &mut [f64], terms: &[f64]) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }
 
-/// Writes each lane's own numbers, from `first` on, down that lane of the rows, which come in fours.
+/// Adds to `sums`, for each set and each function in turn, the sum of their products over all lanes and terms. Each set
+/// is a run of rows, one for each term. `functions` holds a run of all the functions for each term.
 #[inline(always)]
-pub fn transpose(own: &[&[f64]; LANES], first: usize, rows: &mut [[Row; 4]]) {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(pulp::x86::V3 { avx, .. }) = pulp::x86::V3::try_new() {
-        return in_tiles(
-            own,
-            first,
-            rows,
-            #[inline(always)]
-            |[a, b, c, d]| {
-                let [a, b, c, d] = [cast(*a), cast(*b), cast(*c), cast(*d)];
-                let [even, odd] = [
-                    [avx._mm256_unpacklo_pd(a, b), avx._mm256_unpacklo_pd(c, d)],
-                    [avx._mm256_unpackhi_pd(a, b), avx._mm256_unpackhi_pd(c, d)],
-                ];
-                [
-                    cast(avx._mm256_permute2f128_pd::<0x20>(even[0], even[1])),
-                    cast(avx._mm256_permute2f128_pd::<0x20>(odd[0], odd[1])),
-                    cast(avx._mm256_permute2f128_pd::<0x31>(even[0], even[1])),
-                    cast(avx._mm256_permute2f128_pd::<0x31>(odd[0], odd[1])),
-                ]
-            },
-        );
-    }
-    in_tiles(own, first, rows, |[a, b, c, d]| std::array::from_fn(|i| [a[i], b[i], c[i], d[i]]));
+pub fn add_inner_products<S: Simd>(simd: S, sets: &[Row], functions: &[Row], terms: usize, sums: &mut [f64]) {
+    let size = functions.len() / terms;
+    // A tile's sums, and a vector for each of its lines, must all fit in the registers.
+    let tiled = if S::REGISTER_COUNT >= 32 {
+        add_tiles::<S, 4>(simd, sets, functions, terms, sums)
+    } else {
+        add_tiles::<S, 2>(simd, sets, functions, terms, sums)
+    };
+    add_tiles::<S, 1>(simd, &sets[tiled * terms..], functions, terms, &mut sums[tiled * size..]);
 }
 
+/// The same in tiles of `HIGH` sets. It gives the number of sets that fill whole tiles.
 #[inline(always)]
-fn in_tiles(
-    own: &[&[f64]; LANES],
-    first: usize,
-    rows: &mut [[Row; 4]],
-    turn: impl Fn([&[f64; 4]; 4]) -> [[f64; 4]; 4],
-) {
-    let count = rows.len();
-    for (group, [a, b, c, d]) in own.as_chunks::<4>().0.iter().enumerate() {
-        let [a, b, c, d] =
-            [tiles(a, first, count), tiles(b, first, count), tiles(c, first, count), tiles(d, first, count)];
-        for (tile, rows) in rows.iter_mut().enumerate() {
-            for (row, column) in rows.iter_mut().zip(turn([&a[tile], &b[tile], &c[tile], &d[tile]])) {
-                row.as_chunks_mut::<4>().0[group] = column;
+fn add_tiles<S: Simd, const HIGH: usize>(
+    simd: S,
+    sets: &[Row],
+    functions: &[Row],
+    terms: usize,
+    sums: &mut [f64],
+) -> usize {
+    const WIDE: usize = 4;
+    let size = functions.len() / terms;
+    for (sets, sums) in sets.chunks_exact(HIGH * terms).zip(sums.chunks_mut(HIGH * size)) {
+        for left in (0..size).step_by(WIDE) {
+            let mut totals = [[simd.splat_f64s(0.0); WIDE]; HIGH];
+            for term in 0..terms {
+                let lines: [_; HIGH] = std::array::from_fn(|set| sets[set * terms + term].vectors::<S>());
+                let across: [_; WIDE] =
+                    std::array::from_fn(|j| functions[term * size + (left + j).min(size - 1)].vectors::<S>());
+                for part in 0..LANES / S::F64_LANES {
+                    for (totals, line) in totals.iter_mut().zip(lines) {
+                        for (total, function) in totals.iter_mut().zip(across) {
+                            *total = simd.mul_add_e_f64s(line[part], function[part], *total);
+                        }
+                    }
+                }
+            }
+            for (set, totals) in totals.into_iter().enumerate() {
+                for (j, total) in totals.into_iter().enumerate() {
+                    let total = simd.reduce_sum_f64s(total);
+                    if left + j < size {
+                        sums[set * size + left + j] += total;
+                    }
+                }
             }
         }
     }
-}
-
-#[inline(always)]
-fn tiles(numbers: &[f64], first: usize, count: usize) -> &[[f64; 4]] {
-    &numbers[first..].as_chunks().0[..count]
+    sets.len() / (HIGH * terms) * HIGH
 }
 
 #[cfg(test)]
@@ -125,14 +124,19 @@ mod tests {
     use crate::numerics::simd::{testing::on_each_arch, vectorised};
 
     #[test]
-    fn a_transpose_puts_each_lanes_numbers_down_its_lane() {
-        let numbers: Vec<Vec<f64>> =
-            (0..LANES).map(|lane| (0..15).map(|place| (100 * lane + place) as f64).collect()).collect();
-        let mut rows = [[Row::ZERO; 4]; 3];
-        transpose(&std::array::from_fn(|lane| &numbers[lane][..]), 2, &mut rows);
-        for (place, row) in rows.as_flattened().iter().enumerate() {
-            assert_eq!(*row, Row::from_fn(|lane| numbers[lane][2 + place]));
-        }
+    fn inner_products_match_plain_sums_at_ragged_sizes() {
+        let row = |seed: usize| Row::from_fn(|l| ((7 * seed + 3 * l) % 11) as f64 - 4.0);
+        let (terms, size) = (3, 6);
+        let sets: Vec<Row> = (0..7 * terms).map(row).collect();
+        let functions: Vec<Row> = (50..50 + terms * size).map(row).collect();
+        on_each_arch(|| {
+            let mut sums = vec![1.0; 7 * size];
+            vectorised!(|simd| add_inner_products(simd, &sets, &functions, terms, &mut sums));
+            for (place, sum) in sums.into_iter().enumerate() {
+                let product = |term: usize| sets[place / size * terms + term] * functions[term * size + place % size];
+                assert_eq!(sum, 1.0 + (0..terms).map(|term| product(term).sum()).sum::<f64>());
+            }
+        });
     }
 
     #[test]

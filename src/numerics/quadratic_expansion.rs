@@ -92,7 +92,7 @@ impl QuadraticExpansion {
     }
 
     #[inline(always)]
-    fn straight_at<S: Simd>(&self, simd: S, terms: &[Row], shocks: &[Row]) -> Row {
+    pub fn straight_at<S: Simd>(&self, simd: S, terms: &[Row], shocks: &[Row]) -> Row {
         terms[0] + super::products::inner(simd, &terms[1..], shocks)
     }
 
@@ -109,6 +109,26 @@ impl QuadraticExpansion {
             fma(simd, terms[0][l], tail, deviation * density)
         });
         PositivePart { mean, chance, variance }
+    }
+
+    /// Writes each term's weight in the mean of another expansion over where this one's straight part is positive, and
+    /// gives that part's variance.
+    #[inline(always)]
+    pub fn write_positive_weights<S: Simd>(&self, simd: S, terms: &[Row], weights: &mut [Row]) -> Row {
+        let slopes = &terms[1..=self.shocks];
+        let variance = super::products::inner(simd, slopes, slopes);
+        let mut along = Row::ZERO;
+        weights[0] = lanes!(|l| {
+            let inverse = 1.0 / (variance[l].sqrt() + 1e-150);
+            let (density, tail) = normal_density_and_tail(simd, -terms[0][l] * inverse);
+            along[l] = density * inverse;
+            tail
+        });
+        for (weight, slope) in weights[1..].iter_mut().zip(slopes) {
+            *weight = along * *slope;
+        }
+        weights[1 + self.shocks..].fill(Row::ZERO);
+        variance
     }
 
     /// A function near the positive part that has exactly that mean, at the shocks of the expansion's last term.

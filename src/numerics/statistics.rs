@@ -26,6 +26,12 @@ impl Estimate {
         Self { mean, error: super::simd::larger(error, other) }
     }
 
+    /// With a weight on another estimate of the same thing.
+    pub fn blended(self, other: Self, weight: f64) -> Self {
+        let between = |own: f64, other: f64| if weight < 1.0 { own + weight * (other - own) } else { other };
+        Self { mean: between(self.mean, other.mean), error: between(self.error, other.error) }
+    }
+
     /// With one more independent source of error.
     pub fn with_added_error(self, error: f64) -> Self {
         Self { mean: self.mean, error: libm::hypot(self.error, error) }
@@ -71,6 +77,14 @@ impl Moments {
 
     pub fn count(&self) -> f64 {
         self.count
+    }
+
+    /// For a few observations, whose own spread is uncertain. The error is widened so that three of it hold over 99% of
+    /// Student's law.
+    pub fn cautious_estimate(&self) -> Estimate {
+        let freedom = self.count - 1.0;
+        let Estimate { mean, error } = self.estimate();
+        Estimate { mean, error: error * (1.0 + 1.0 / freedom + 6.0 / (freedom * freedom)) }
     }
 
     /// Of one observation. It needs two or more.

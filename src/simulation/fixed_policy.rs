@@ -8,18 +8,21 @@ use std::sync::Arc;
 
 use super::block::PathBlock;
 use super::contrast::Contrast;
-use super::exercise_path::ExercisePath;
+use super::exercise_path::{Exercise, ExercisePath};
 use super::policy::{Evaluator, Policy};
 use super::sampling::{PathSource, Purpose};
-use super::sensitivities::{ReverseSweep, Sensitivities};
+use super::sensitivities::{Flow, Gradient, MovedPaths, ReverseSweep};
 use crate::control::ControlProblem;
 use crate::error::Result;
-use crate::numerics::simd::{LANES, Row};
+use crate::numerics::simd::{LANES, Row, vectorised};
 use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
 
 /// Enough for a mean volume to be good to 0.4% of its range.
 const VOLUME_PAIRS: usize = 8192;
+
+/// Enough for their spread to give an error.
+const BATCHES: usize = 32;
 
 pub struct FixedPolicy<'a> {
     pub policy: &'a dyn Policy,
@@ -37,27 +40,42 @@ impl<'a> FixedPolicy<'a> {
         PathSource::new(problem, Purpose::Greeks.streams(self.seed))
     }
 
-    /// With the mean volume taken at each step.
-    pub fn sensitivities(&self, problem: &ControlProblem, start: f64, job: Job) -> Result<Sensitivities> {
-        let blocks = if problem.schedule.slice(0).value_count == 0 { 0 } else { self.pairs.div_ceil(LANES) };
+    /// One from each of some batches of paths. `problems` holds today's, then some whose dynamics differ.
+    pub fn gradients(&self, problems: &[&ControlProblem], start: f64, job: Job) -> Result<Vec<Gradient>> {
+        let problem = problems[0];
+        let blocks = self.pairs.div_ceil(LANES * BATCHES);
         let weight = 0.5 / (blocks * LANES) as f64;
-        let evaluators = job.scratch::<Option<Evaluator>>();
-        let sweep = |index: usize, block: &mut PathBlock, sweep: &mut ReverseSweep, (): &mut ()| {
-            self.source(problem).draw(index, block);
-            evaluators.with(|policy| {
-                let policy = policy.get_or_insert_with(|| self.policy.evaluator());
-                for block in [&block.mirrored(problem), block] {
-                    sweep.add_exercise_path(
-                        problem,
-                        block,
-                        &ExercisePath::follow(problem, block, start, policy),
-                        weight,
-                    );
+        job.map(BATCHES, |batch| {
+            let mut policy = self.policy.evaluator();
+            let mut drawn = PathBlock::new(&[problem], problem.steps());
+            let mut sweep = ReverseSweep::new(problem.schedule, problems.len() - 1);
+            for index in batch * blocks..(batch + 1) * blocks {
+                self.source(problem).draw(index, &mut drawn);
+                for block in [&drawn.mirrored(problem), &drawn] {
+                    let path = ExercisePath::follow(problem, block, start, &mut policy);
+                    let moved: Vec<_> =
+                        problems[1..].iter().map(|moved| block.followed_by(&[moved], path.end())).collect();
+                    let paths = MovedPaths { problems, block, moved: &moved };
+                    vectorised!(|simd| {
+                        for &Exercise { step, taken, volumes } in &path.exercises {
+                            sweep.add_own_flow(simd, paths, step, Flow::Margin, taken * weight);
+                            for penalty in problem.penalties(step) {
+                                sweep.add_own_flow(
+                                    simd,
+                                    paths,
+                                    step,
+                                    Flow::Penalty(penalty),
+                                    penalty.units(&volumes) * -weight,
+                                );
+                            }
+                        }
+                    });
+                    sweep.settle(problem, block);
                 }
-            });
-            Ok(())
-        };
-        Ok(ReverseSweep::each(problem, blocks, job, || (), sweep)?.0)
+                job.advance(1.0 / (BATCHES * blocks) as f64)?;
+            }
+            Ok(sweep.gradient)
+        })
     }
 
     /// The contrasts of a problem, which comes first, and some nearby ones.

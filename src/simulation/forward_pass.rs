@@ -126,52 +126,12 @@ impl<'a> Holder<'a> {
 
 /// The holders keep in step, so that a date's fit comes from memory once for them all. They share a schedule.
 pub fn forward_pass<F: Follower>(holders: &mut [Holder], follower: &mut F) -> std::result::Result<(), F::Error> {
-    let schedule = holders[0].problem.schedule;
-    let mut knots = LocalKnots::default();
-    let mut values = Vec::new();
+    let mut stepper = Stepper::default();
     vectorised!(|simd| {
-        for step in 0..=schedule.steps() {
-            let slice = schedule.slice(step);
+        for step in 0..=holders[0].problem.steps() {
             let mut spent = 0;
             for (index, holder) in holders.iter_mut().enumerate() {
-                let Holder { problem, block, running_sums, .. } = *holder;
-                if step > 0 {
-                    holder.arrive(step);
-                }
-                if F::SKIPS_IDLE_STEPS && (step == 0 || !slice.is_live()) {
-                    continue;
-                }
-                let spot_over_forward = &if slice.is_live() { block.spot_over_forward(simd, step) } else { Row::ZERO };
-                let margin = &problem.margin(simd, step, block.paths.state(step), spot_over_forward, running_sums);
-                if F::SKIPS_IDLE_STEPS && holder.declines(slice, margin) {
-                    continue;
-                }
-
-                holder.cover(slice, &mut knots);
-                let knots = &knots;
-                let position =
-                    Position { holder: index, problem, block, step, slice, margin, spot_over_forward, knots };
-                values.clear();
-                values.resize(knots.slots(), Row::ZERO);
-                if slice.value_count > 0 {
-                    follower.continuation(&position, &mut values)?;
-                }
-                if step > 0 {
-                    position.subtract_penalties(&mut values);
-                }
-
-                let choice = Choice { knots, margin, values: &values, optional: schedule.grid.optional };
-                if step > 0 && slice.width > 0.0 {
-                    for Move { before, after } in &mut holder.moves {
-                        let range = AdmissibleRange::new(slice, before);
-                        *after = match follower.sharpness(index) {
-                            Some(sharpness) => choice.smoothed(simd, &range, sharpness),
-                            None => choice.best(&range),
-                        };
-                    }
-                }
-                follower.observe(simd, &position, &choice, &holder.moves);
-                spent += usize::from(F::SKIPS_IDLE_STEPS && holder.is_spent(slice));
+                spent += usize::from(stepper.step(simd, step, index, holder, follower)?);
             }
             if spent == holders.len() {
                 break;
@@ -179,4 +139,63 @@ pub fn forward_pass<F: Follower>(holders: &mut [Holder], follower: &mut F) -> st
         }
         Ok(())
     })
+}
+
+/// Room for one step of a pass.
+#[derive(Default)]
+pub struct Stepper {
+    knots: LocalKnots,
+    values: Vec<Row>,
+}
+
+impl Stepper {
+    /// Takes the holder with this place through a step. It says whether the follower has no need of the later ones.
+    #[inline(always)]
+    pub fn step<S: Simd, F: Follower>(
+        &mut self,
+        simd: S,
+        step: usize,
+        index: usize,
+        holder: &mut Holder,
+        follower: &mut F,
+    ) -> std::result::Result<bool, F::Error> {
+        let Self { knots, values } = self;
+        let Holder { problem, block, running_sums, .. } = *holder;
+        let slice = problem.schedule.slice(step);
+        if step > 0 {
+            holder.arrive(step);
+        }
+        if F::SKIPS_IDLE_STEPS && (step == 0 || !slice.is_live()) {
+            return Ok(false);
+        }
+        let spot_over_forward = &if slice.is_live() { block.spot_over_forward(simd, step) } else { Row::ZERO };
+        let margin = &problem.margin(simd, step, block.paths.state(step), spot_over_forward, running_sums);
+        if F::SKIPS_IDLE_STEPS && holder.declines(slice, margin) {
+            return Ok(false);
+        }
+
+        holder.cover(slice, knots);
+        let position = Position { holder: index, problem, block, step, slice, margin, spot_over_forward, knots };
+        values.clear();
+        values.resize(knots.slots(), Row::ZERO);
+        if slice.value_count > 0 {
+            follower.continuation(&position, values)?;
+        }
+        if step > 0 {
+            position.subtract_penalties(values);
+        }
+
+        let choice = Choice { knots, margin, values, optional: problem.schedule.grid.optional };
+        if step > 0 && slice.width > 0.0 {
+            for Move { before, after } in &mut holder.moves {
+                let range = AdmissibleRange::new(slice, before);
+                *after = match follower.sharpness(index) {
+                    Some(sharpness) => choice.smoothed(simd, &range, sharpness),
+                    None => choice.best(&range),
+                };
+            }
+        }
+        follower.observe(simd, &position, &choice, &holder.moves);
+        Ok(F::SKIPS_IDLE_STEPS && holder.is_spent(slice))
+    }
 }

@@ -20,6 +20,7 @@ pub enum Purpose {
     Price = 4,
     Bounds = 5,
     Greeks = 6,
+    Contrasts = 7,
     DualityGap = 8,
     Exposure = 9,
 }
@@ -87,6 +88,9 @@ const WAVE_TASKS: [usize; 2] = [16, 1024];
 
 /// Past so many blocks, a task takes at least two.
 const MANY_BLOCKS: usize = 64;
+
+/// See [`next_paths`].
+const WELL_KNOWN_PATHS: usize = 2048;
 
 #[derive(Clone, Copy)]
 pub struct Sampling<'a> {
@@ -161,7 +165,9 @@ pub fn merge_each(merged: &mut [Moments], added: &[Moments]) {
     merged.iter_mut().zip(added).for_each(|(merged, added)| merged.merge(*added));
 }
 
-/// The paths that a growing sample takes next. Its sizes run 4, 6, 8, 12, 16, … blocks.
+/// The paths that a growing sample takes next. Its sizes run 4, 6, 8, 12, 16, … blocks, and in smaller steps once it is
+/// large enough for its error to be known well.
 pub fn next_paths(done: usize) -> Range<usize> {
-    done..done + (1 << (done.ilog2() - 1)).max(2 * LANES)
+    let halvings = if done < WELL_KNOWN_PATHS { 1 } else { 2 };
+    done..done + (1 << (done.ilog2() - halvings)).max(2 * LANES)
 }

@@ -10,7 +10,7 @@ use crate::support::*;
 
 impl Draws {
     /// A call or a put, struck up to three deviations from the money, on the price or on the average.
-    fn fixed_strike(&mut self, deviation: f64, averaged: bool) -> [f64; 3] {
+    pub fn fixed_strike(&mut self, deviation: f64, averaged: bool) -> [f64; 3] {
         let (side, distance) = (self.among(&[1.0, -1.0]), self.between(-1.0, 1.0) + self.among(&[0.0, 0.0, 2.0]));
         let cash = -side * 100.0 * (side * distance * deviation).exp();
         if averaged { [0.0, side, cash] } else { [side, 0.0, cash] }

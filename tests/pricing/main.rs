@@ -18,6 +18,7 @@ mod pillars;
 mod properties;
 mod published;
 mod random_swing;
+mod risk_sweep;
 mod stochastic_volatility;
 mod support;
 mod sweep;

@@ -43,8 +43,12 @@ impl RandomSwing {
 
     /// A fast factor and a slow one, each with at least a tenth of their variances' sum.
     pub fn two_factors(seed: u64) -> Self {
+        Self::two_factors_up_to(MOST_DELIVERIES_ON_TWO_FACTORS, seed)
+    }
+
+    pub fn two_factors_up_to(deliveries: usize, seed: u64) -> Self {
         let mut draws = Draws::new(seed);
-        let times = delivery_times(&mut draws, MOST_DELIVERIES_ON_TWO_FACTORS);
+        let times = delivery_times(&mut draws, deliveries);
         let life = times[times.len() - 1];
         let slow_share = draws.between(0.1, 0.9);
         let unscaled = Market {

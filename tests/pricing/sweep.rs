@@ -105,7 +105,7 @@ pub struct Case {
     pub truth: Truth,
 }
 
-fn chosen_seeds(all: Range<u64>) -> Vec<u64> {
+pub fn chosen_seeds(all: Range<u64>) -> Vec<u64> {
     match std::env::var("MAVOPT_SWEEP_SEEDS") {
         Ok(list) => list.split(',').map(|seed| seed.trim().parse().expect("a list of seeds")).collect(),
         Err(_) => all.collect(),

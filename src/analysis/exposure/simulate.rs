@@ -5,7 +5,7 @@ use super::timeline::{Timeline, Times};
 use crate::analysis::aims::Aims;
 use crate::analysis::call::{on_last_day, valuation_of};
 use crate::analysis::outcome::Outcome;
-use crate::analysis::price::meet_aim_then;
+use crate::analysis::price::{least_bytes, meet_aim_then};
 use crate::analysis::task::Task;
 use crate::analysis::today::Decision;
 use crate::contract::Contract;
@@ -20,7 +20,7 @@ use crate::simulation::{Account, Market, PathBlock, Policy, Settlement, Stage, V
 
 const MAX_PATHS: u64 = 1 << 30;
 
-/// The threads' own space may take this share of the memory limit, and that of this many threads. So what is left for
+/// The threads' own space may take this share of the spare memory, and that of this many threads. So what is left for
 /// the fits does not turn on the threads.
 const SCRATCH_SHARE: u64 = 8;
 const SCRATCH_THREADS: u64 = 64;
@@ -48,13 +48,15 @@ pub fn simulate(
     check_count("the count of times", times.len() as u64, 1..=MAX_FIXINGS)?;
     let paths = check_count("paths", paths, 1..=MAX_PATHS)?;
     let layout = Layout { paths, times: times.len(), assets: model.assets(), contracts: contracts.len() };
-    drop(job.reserve(layout.bytes())?);
     memory::probe(TIMELINE_BYTES)?;
 
     let book = Book { task: Task { for_paths: true, ..task.plain() }, model, contracts };
-    let Plan { times, steps, scratch, fixed_bytes } = book.plan(times, job)?;
-    let scratch_room = (job.memory_limit() / SCRATCH_SHARE).min(SCRATCH_THREADS * scratch).max(scratch);
-    let held = layout.bytes() + BLOCK_BYTES * paths.div_ceil(LANES) as u64 + fixed_bytes + scratch_room;
+    let Plan { times, steps, scratch, fixed_bytes, fit_bytes } = book.plan(times, job)?;
+    let stored = layout.bytes().saturating_add(BLOCK_BYTES * paths.div_ceil(LANES) as u64 + fixed_bytes);
+    let least = stored.saturating_add(scratch + fit_bytes);
+    drop(job.reserve(least)?);
+    let scratch_room = scratch + ((job.memory_limit() - least) / SCRATCH_SHARE).min(SCRATCH_THREADS * scratch);
+    let held = stored + scratch_room;
     let _reservation = job.reserve(held)?;
     let rest = Budget::new(job.memory_limit() - held);
     let job = job.within(&rest);
@@ -96,6 +98,8 @@ struct Plan {
     /// The bytes that each thread needs to follow a block, and those that all share.
     scratch: u64,
     fixed_bytes: u64,
+    /// The most that a contract needs for its price.
+    fit_bytes: u64,
 }
 
 impl<'a> Book<'a> {
@@ -109,7 +113,7 @@ impl<'a> Book<'a> {
         })
     }
 
-    fn trade(&self, contract: &'a Contract, shared: &'a [f64], job: Job) -> Result<Trade<'a>> {
+    fn trade<'b>(&'b self, contract: &'b Contract, shared: &'b [f64], job: Job) -> Result<Trade<'b>> {
         job.advance(0.0)?;
         Trade::observed(self.model, contract, shared, self.task.predictors, job.memory_limit())
     }
@@ -126,9 +130,10 @@ impl<'a> Book<'a> {
         let times = timeline.observe(self.model, times)?;
         let mut of_contract = 0;
         let mut of_terms = 0;
+        let mut fit_bytes = 0;
         self.each(|_, contract| {
-            job.advance(0.0)?;
-            let trade = Trade::observed(self.model, contract, &times.shared, self.task.predictors, job.memory_limit())?;
+            let trade = self.trade(contract, &times.shared, job)?;
+            fit_bytes = fit_bytes.max(least_bytes(&self.task, &trade, job)?);
             let stages = size_of::<Stage>() * trade.schedule.times.len();
             let settlement = 2 * size_of::<Row>() * Settlement::rows(&trade.terms()?);
             of_contract =
@@ -141,7 +146,7 @@ impl<'a> Book<'a> {
         let accounts = size_of::<Account>() * times.observations.len();
         let scratch = Paths::bytes(shape, steps.len()) + of_contract + accounts as u64;
         let fixed_bytes = shape.bytes + of_terms + (4 * size_of::<f64>() * steps.len()) as u64;
-        Ok(Plan { times, steps, scratch, fixed_bytes })
+        Ok(Plan { times, steps, scratch, fixed_bytes, fit_bytes })
     }
 }
 

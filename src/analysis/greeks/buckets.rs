@@ -3,18 +3,15 @@
 use super::values::Greeks;
 use crate::analysis::series::Estimates;
 use crate::control::{Schedule, Trade};
-use crate::error::Result;
 use crate::model::{Bump, Model};
-use crate::runtime::Job;
-use crate::simulation::Sensitivities;
 
-/// The bump of a pillar's logarithm. Its values have no noise, so it need only stand clear of rounding.
-const PILLAR_BUMP: f64 = 1e-6;
-
-/// One of the model's numbered inputs.
+/// One of the model's inputs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Bucket {
-    /// The spot of an asset other than the first.
+    /// All rates, and all volatilities, together.
+    Rate,
+    Volatility,
+    /// An asset's spot, with its forwards.
     Asset(usize),
     Pillar {
         asset: usize,
@@ -26,7 +23,15 @@ pub enum Bucket {
 }
 
 impl Bucket {
-    /// Those that the trade's value can depend on.
+    /// Those that are moved for the Greeks of first order. Where there are several factors, vega is the sum of theirs.
+    pub fn moved(trade: &Trade) -> Vec<Self> {
+        let buckets = Self::all(trade);
+        let has_factors = buckets.iter().any(|bucket| matches!(bucket, Self::Factor(_)));
+        let main = [Self::Asset(0), Self::Rate, Self::Volatility].into_iter();
+        main.filter(|&bucket| bucket != Self::Volatility || !has_factors).chain(buckets).collect()
+    }
+
+    /// The numbered ones that the trade's value can depend on, but for the first asset.
     pub fn all(Trade { model, schedule, .. }: &Trade) -> Vec<Self> {
         let is_read = |asset: &usize| schedule.assets >> asset & 1 == 1;
         let mut buckets: Vec<Self> = (1..model.assets()).filter(is_read).map(Self::Asset).collect();
@@ -48,6 +53,8 @@ impl Bucket {
     /// Prices move by this share of themselves plus their shift, and the other inputs by this much.
     pub fn bump(self, size: f64, centre: Bump) -> Bump {
         match self {
+            Self::Rate => Bump { rate: size, ..centre },
+            Self::Volatility => Bump { volatility: centre.volatility + size, ..centre },
             Self::Asset(asset) => Bump { asset, spot: size, ..centre },
             Self::Pillar { asset, pillar } => Bump { asset, pillar: Some((pillar, size)), ..centre },
             Self::Factor(factor) => Bump { factor: (factor, size), ..centre },
@@ -62,12 +69,16 @@ impl Bucket {
             Self::Pillar { asset, pillar } => {
                 model.forward_curve(asset).map_or(1.0, |curve| curve.pillar_value(pillar))
             }
-            Self::Factor(_) | Self::Correlation(_) => 1.0,
+            Self::Rate | Self::Volatility | Self::Factor(_) | Self::Correlation(_) => 1.0,
         }
     }
 
     pub fn is_pillar(self) -> bool {
         matches!(self, Self::Pillar { .. })
+    }
+
+    pub fn moves_dynamics(self) -> bool {
+        matches!(self, Self::Volatility | Self::Factor(_) | Self::Correlation(_))
     }
 
     pub fn is_price(self) -> bool {
@@ -90,38 +101,6 @@ fn pillars_in_use(model: &Model, schedule: &Schedule, asset: usize) -> Vec<usize
     pillars.sort_unstable();
     pillars.dedup();
     pillars
-}
-
-/// Fills in the pillars among the slopes in [`Bucket::all`]. An asset's delta is known better than the sum of its
-/// pillars' deltas, so they share out the difference.
-pub fn write_pillar_deltas(
-    trade: &Trade,
-    swept: &Sensitivities,
-    delta: f64,
-    slopes: &mut [f64],
-    job: Job,
-) -> Result<()> {
-    let buckets = Bucket::all(trade);
-    let none = Bump::default();
-    let base = swept.value(&trade.payoffs(&none)?);
-    let gain = |bucket: Bucket| {
-        job.advance(0.0)?;
-        Ok((swept.value(&trade.payoffs(&bucket.bump(PILLAR_BUMP, none))?) - base) / PILLAR_BUMP)
-    };
-    for asset in 0..trade.model.assets() {
-        let whole = Bucket::Asset(asset);
-        let own = |bucket: &Bucket| matches!(*bucket, Bucket::Pillar { asset: of, .. } if of == asset);
-        let delta = buckets.iter().position(|&bucket| bucket == whole).map_or(delta, |place| slopes[place]);
-        let gains: Vec<f64> = buckets.iter().copied().filter(own).map(gain).collect::<Result<_>>()?;
-        let parallel = gain(whole)?;
-        // Before the first pillar, forwards lean on the spot.
-        let size = gains.iter().map(|gain| gain.abs()).sum::<f64>() + (parallel - gains.iter().sum::<f64>()).abs();
-        let correction = ((delta * whole.scale(trade.model) - parallel) / size.max(f64::MIN_POSITIVE)).clamp(-1.0, 1.0);
-        for ((bucket, slope), gain) in buckets.iter().zip(slopes.iter_mut()).filter(|pair| own(pair.0)).zip(gains) {
-            *slope = (gain + correction * gain.abs()) / bucket.scale(trade.model);
-        }
-    }
-    Ok(())
 }
 
 /// A valuation's buckets. Those that the trade does not depend on hold 0.
@@ -150,8 +129,8 @@ impl Risks {
             risks.factor_vegas.set(0, greeks.vega);
         }
         for (bucket, &slope) in Bucket::all(trade).into_iter().zip(&greeks.buckets) {
-            let slope = crate::numerics::statistics::Estimate::exact(slope);
             match bucket {
+                Bucket::Rate | Bucket::Volatility => (),
                 Bucket::Asset(asset) => risks.asset_deltas.set(asset, slope),
                 Bucket::Pillar { asset, pillar } => risks.pillar_deltas[asset].set(pillar, slope),
                 Bucket::Factor(factor) => risks.factor_vegas.set(factor, slope),

@@ -1,9 +1,9 @@
 //! How far each input is moved.
 
+use super::buckets::Bucket;
 use super::experiment::Difference;
 use crate::control::{ControlProblem, Trade};
 use crate::engine::{BendWidths, Solution};
-use crate::numerics::statistics::ramp;
 
 /// A first derivative's bump, as a share of the move over which the value bends in that input.
 const NARROW: f64 = 1e-4;
@@ -31,8 +31,8 @@ const ANY_WIDTH: f64 = 1e-3;
 /// The most that gamma moves the spot's logarithm.
 const WIDEST_SPOT_BUMP: f64 = 0.2;
 
-/// The bumps, as shares of a bend, over which gamma's points grow too far apart to give delta too.
-const TOO_WIDE_FOR_DELTA: [f64; 2] = [0.36, 0.46];
+/// A correlation's bump.
+const CORRELATION_BUMP: f64 = 8e-6;
 
 /// Past this [`Process::variance_dispersion`], paths' derivatives have heavy tails. Over these wider bumps, as shares
 /// of the bend, the volatility and the time to the first date, paths that stick together again cut those off.
@@ -52,8 +52,6 @@ pub struct BumpSizes {
     /// For second derivatives, whose noise grows fast as their bump shrinks.
     pub wide_spot: f64,
     pub wide_shock: f64,
-    /// From 1 where those points are close enough for a first derivative too, to 0 where they are not.
-    pub closeness: f64,
     /// The root of the mean variance.
     pub mean_volatility: f64,
     pub spot: Difference,
@@ -91,7 +89,6 @@ impl BumpSizes {
             narrow,
             wide_spot: (widths.bump * spot_bend).min(WIDEST_SPOT_BUMP * caution),
             wide_shock: widths.bump * shock_bend,
-            closeness: 1.0 - ramp(widths.bump, TOO_WIDE_FOR_DELTA[0], TOO_WIDE_FOR_DELTA[1]),
             mean_volatility,
             spot: Difference::Forward(narrow),
             volatility: Difference::Forward(NARROW * mean_volatility),
@@ -101,7 +98,6 @@ impl BumpSizes {
         // A formula has no paths.
         if dispersion > HEAVY_TAILS && solution.estimate().design_points != Some(0) {
             sizes.spot = Difference::Central(HEAVY_SPOT_BUMP * spot_bend);
-            sizes.closeness = 0.0;
             if trade.model.least_volatility() > Some(HEAVY_VOLATILITY_BUMP * mean_volatility) {
                 sizes.volatility = Difference::Central(HEAVY_VOLATILITY_BUMP * mean_volatility);
             }
@@ -110,5 +106,16 @@ impl BumpSizes {
             }
         }
         sizes
+    }
+
+    /// For a first derivative.
+    pub fn of(&self, bucket: Bucket) -> Difference {
+        match bucket {
+            Bucket::Asset(0) => self.spot,
+            Bucket::Asset(_) | Bucket::Pillar { .. } => Difference::Forward(self.narrow),
+            Bucket::Rate => self.rate,
+            Bucket::Volatility | Bucket::Factor(_) => self.volatility,
+            Bucket::Correlation(_) => Difference::Forward(CORRELATION_BUMP),
+        }
     }
 }

@@ -11,9 +11,9 @@ use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
 use crate::simulation::{Contrast, ErrorTarget};
 
-/// The nearby problems behind any one Greek, and behind all five, at most.
-const ONE_GREEK: usize = 6;
-const MAIN_BATCH: usize = 12;
+/// The nearby problems behind any one Greek, and behind gamma and theta together, at most.
+const ONE_GREEK: usize = 5;
+const MAIN_BATCH: usize = 9;
 /// The most nearby problems that are compared together.
 const MAX_BATCH: usize = 40;
 
@@ -38,12 +38,10 @@ pub enum Difference {
 }
 
 /// A second derivative from five points, whose error falls with the fourth power of the bump.
-pub struct FivePoints {
+pub struct Curvature {
     pub terms: Weights,
     /// What three points would add to it.
     pub truncation: Weights,
-    /// The first derivative from the same points, and what three would add to that.
-    pub slope: [Weights; 2],
 }
 
 #[derive(Default)]
@@ -61,9 +59,13 @@ struct Batch {
 }
 
 impl Experiment {
+    /// The number of a bumped problem, which contrasts may share.
     fn add(&mut self, bump: Bump) -> usize {
-        self.bumps.push(bump);
-        self.bumps.len()
+        let place = self.bumps.iter().position(|known| *known == bump).unwrap_or(self.bumps.len());
+        if place == self.bumps.len() {
+            self.bumps.push(bump);
+        }
+        place + 1
     }
 
     /// `scale` times the first derivative in the argument of `bump`.
@@ -76,17 +78,12 @@ impl Experiment {
     }
 
     /// `scale` times the second derivative in the argument of `bump`.
-    pub fn curvature(&mut self, bump: impl Fn(f64) -> Bump, size: f64, scale: f64) -> FivePoints {
+    pub fn curvature(&mut self, bump: impl Fn(f64) -> Bump, size: f64, scale: f64) -> Curvature {
         let [a, b, c, d] = [-2.0, -1.0, 1.0, 2.0].map(|multiple| self.add(bump(multiple * size)));
         let terms = |weights: [f64; 5]| {
             [a, b, 0, c, d].into_iter().zip(weights.map(|weight| weight * scale / (12.0 * size * size))).collect()
         };
-        FivePoints {
-            terms: terms([-1.0, 16.0, -30.0, 16.0, -1.0]),
-            truncation: terms([1.0, -4.0, 6.0, -4.0, 1.0]),
-            slope: [[1.0, -8.0, 0.0, 8.0, -1.0], [-1.0, 2.0, 0.0, -2.0, 1.0]]
-                .map(|weights| terms(weights.map(|weight| weight * size))),
-        }
+        Curvature { terms: terms([-1.0, 16.0, -30.0, 16.0, -1.0]), truncation: terms([1.0, -4.0, 6.0, -4.0, 1.0]) }
     }
 
     /// The place of the answer among those of [`Self::run`].

@@ -1,14 +1,20 @@
-//! Greeks as contrasts between nearby problems, which each engine values from the fit that it already has.
+//! The Greeks of what today's choice leaves.
+//!
+//! `first_order` reads every first derivative off an engine's reverse sweep. Gamma and theta, and whatever a sweep
+//! cannot give well, come from the one fallback: an `experiment` on nearby problems, valued from the same fit.
 
 mod buckets;
 mod bump_sizes;
 mod choice;
-mod contrasts;
 mod experiment;
+mod first_order;
+mod inputs;
+mod second_order;
+mod sweep;
 mod values;
 
 pub use buckets::Risks;
 pub use choice::GreekSet;
-pub use contrasts::GreekInputs;
 pub use experiment::{Solved, least_batch, most_batch};
+pub use inputs::GreekInputs;
 pub use values::Greeks;

@@ -18,17 +18,24 @@ pub struct Greeks {
     pub rho: Estimate,
     pub theta: Estimate,
     /// The slope in each of [`Bucket::all`].
-    pub buckets: Vec<f64>,
+    pub buckets: Vec<Estimate>,
+    /// The mean volume taken at each step. Today's is not among them, and stands as 0.
+    pub volumes: Vec<Estimate>,
 }
 
 impl Greeks {
+    pub fn zeros(trade: &Trade) -> Self {
+        let zero = Estimate::exact(0.0);
+        let buckets = vec![zero; Bucket::all(trade).len()];
+        let volumes = vec![zero; trade.schedule.times.len()];
+        Self { delta: zero, gamma: zero, vega: zero, rho: zero, theta: zero, buckets, volumes }
+    }
+
     /// Those of the part of the value that needs no model, if today's choice leads to this volume.
     pub fn of_certain(trade: &Trade, volume: f64) -> Result<Self> {
         let none = Bump::default();
         let buckets = Bucket::all(trade);
-        let zero = Estimate::exact(0.0);
-        let nothing =
-            Self { delta: zero, gamma: zero, vega: zero, rho: zero, theta: zero, buckets: vec![0.0; buckets.len()] };
+        let nothing = Self::zeros(trade);
         let is_penalised = !trade.schedule.slice(0).penalties.is_empty();
         if volume == 0.0 && !is_penalised && trade.schedule.nominations.iter().all(|nomination| nomination.base == 0.0)
         {
@@ -48,9 +55,37 @@ impl Greeks {
             delta: Estimate::exact(slope(&|spot| Bump { spot, ..none }, spot_bump)? / trade.model.spot(0, &none)),
             rho: Estimate::exact(slope(&|rate| Bump { rate, ..none }, CERTAIN_BUMP)?),
             theta: Estimate::exact(slope(&|later| Bump { rewind: -later, ..none }, CERTAIN_TIME_BUMP)?),
-            buckets: buckets.iter().map(of_bucket).collect::<Result<_>>()?,
+            buckets: buckets.iter().map(|bucket| of_bucket(bucket).map(Estimate::exact)).collect::<Result<_>>()?,
             ..nothing
         })
+    }
+
+    /// The slope in each of [`Bucket::moved`].
+    pub fn slopes(&self, trade: &Trade) -> Vec<Estimate> {
+        let mut numbered = self.buckets.iter();
+        let slope = |bucket| match bucket {
+            Bucket::Asset(0) => self.delta,
+            Bucket::Rate => self.rho,
+            Bucket::Volatility => self.vega,
+            _ => *numbered.next().expect("the numbered buckets come in order"),
+        };
+        Bucket::moved(trade).into_iter().map(slope).collect()
+    }
+
+    /// The other way round.
+    pub fn set_slopes(&mut self, slopes: &[(Bucket, Estimate)]) {
+        self.buckets.clear();
+        for &(bucket, slope) in slopes {
+            match bucket {
+                Bucket::Asset(0) => self.delta = slope,
+                Bucket::Rate => self.rho = slope,
+                Bucket::Volatility => self.vega = slope,
+                _ => self.buckets.push(slope),
+            }
+            if let Bucket::Factor(_) = bucket {
+                self.vega = Estimate { mean: self.vega.mean + slope.mean, ..self.vega.with_added_error(slope.error) };
+            }
+        }
     }
 
     pub fn each(&self) -> [Estimate; 5] {
@@ -64,6 +99,6 @@ impl Greeks {
     /// Adds Greeks that have no error.
     pub fn add(&mut self, certain: &Self) {
         self.each_mut().into_iter().zip(certain.each()).for_each(|(greek, certain)| greek.mean += certain.mean);
-        self.buckets.iter_mut().zip(&certain.buckets).for_each(|(slope, certain)| *slope += certain);
+        self.buckets.iter_mut().zip(&certain.buckets).for_each(|(slope, certain)| slope.mean += certain.mean);
     }
 }

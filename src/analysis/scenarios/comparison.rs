@@ -2,14 +2,13 @@
 
 use super::scale::Scale;
 use crate::analysis::aims::Aims;
-use crate::analysis::memory::MemoryNeeds;
 use crate::analysis::outcome::Outcome;
-use crate::analysis::price::first_request;
+use crate::analysis::price::{first_request, least_bytes};
 use crate::analysis::task::Task;
 use crate::analysis::today::{Decision, TodaysChoice};
 use crate::contract::Contract;
 use crate::control::{ControlProblem, Trade};
-use crate::engine::{Request, Sketch, StartValue};
+use crate::engine::{Sketch, StartValue};
 use crate::error::Result;
 use crate::model::Model;
 use crate::numerics::simd::{LANES, Row};
@@ -17,17 +16,19 @@ use crate::numerics::statistics::{Estimate, Moments};
 use crate::runtime::Job;
 use crate::runtime::memory::Reservation;
 
-/// The target for a change's error, as a share of its aim. Hundreds of changes should all be within their aim.
-const ERROR_TARGET: f64 = 0.28;
+/// The target for a change's noise, and for its bias, as a share of its aim.
+const ERROR_TARGET: f64 = 0.4;
 
 /// A sketch's first paths are a half of its points, and at least these. It takes at most this many for each point: more
 /// would cost as much as the next sketch.
 const LEAST_PATHS: usize = 2 * LANES;
 const MOST_PATHS_PER_POINT: usize = 4;
 
-/// Where the differences between the two markets' paths are noisier than this share of the base's own paths, the two
-/// fits have too little in common for their losses to cancel.
-const MOST_NOVELTY: f64 = 1.0;
+/// The share of the value below which the paths' deviation is rounding.
+const LEAST_DEVIATION: f64 = 1e-9;
+
+/// The most by which an error is widened for the rare paths that its sample lacks.
+const MOST_LACKING: f64 = 3.0;
 
 /// The trade in today's market, and its full price.
 pub struct Base<'a> {
@@ -40,18 +41,14 @@ pub struct Base<'a> {
 }
 
 impl Base<'_> {
-    fn request(&self, trade: &Trade) -> Request {
-        first_request(self.task, trade, self.aims.price, 1.0)
-    }
-
     /// Room for a sketch, which is no larger than a price's first fit. One thread makes it.
     pub fn reserve<'a>(&self, trade: &Trade, job: Job<'a>) -> Result<Reservation<'a>> {
-        let needs = MemoryNeeds { engine: self.task.engine, trade, request: self.request(trade), job: job.serial() };
-        job.reserve(needs.plan(false)?.bytes)
+        job.reserve(least_bytes(self.task, trade, job)?)
     }
 
     pub fn sketch<'a>(&self, problem: &'a ControlProblem, points: usize, job: Job) -> Result<Sketched<'a>> {
-        let sketch = self.task.engine.sketch(problem, self.request(self.trade), points, job.serial())?;
+        let request = first_request(self.task, self.trade, self.aims.price, 1.0);
+        let sketch = self.task.engine.sketch(problem, request, points, job.serial())?;
         Ok(Sketched { problem, sketch, first_blocks: (points / 2).max(LEAST_PATHS).div_ceil(LANES) })
     }
 }
@@ -95,6 +92,12 @@ impl Sketched<'_> {
     }
 }
 
+struct Paired {
+    change: Estimate,
+    /// The noise that is left in the two markets' difference, over that of the base.
+    novelty: f64,
+}
+
 pub struct Comparison<'a> {
     base: &'a Base<'a>,
     scale: &'a Scale,
@@ -117,7 +120,9 @@ impl<'a> Comparison<'a> {
         sketched.extend(&mut sample, (MOST_PATHS_PER_POINT * points).max(LEAST_PATHS).div_ceil(LANES), job)?;
         let moments = sample.moments(|block| sample.0[block]);
         let miss = base.outcome.value - moments.estimate().mean;
-        let loss = libm::hypot(libm::hypot(miss, moments.estimate().error), base.outcome.estimate().error);
+        // A miss within the sample's noise says only that the loss is no larger.
+        let noise = moments.estimate().error;
+        let loss = libm::hypot((miss.abs() - noise).max(0.5 * noise), base.outcome.estimate().error);
         let quadrature_error = sketched.sketch.quadrature_error() * problem.unit;
         Ok(Self { base, scale, points, sample, deviation: moments.deviation(), loss, quadrature_error })
     }
@@ -132,23 +137,46 @@ impl<'a> Comparison<'a> {
         let sketched = self.base.sketch(&problem, self.points, job)?;
         let of_quadrature = sketched.sketch.quadrature_error() * problem.unit - self.quadrature_error;
         let mut sample = sketched.first_sample(job.part(0.0))?;
+        let most_blocks = self.sample.0.len() as f64;
         loop {
-            let differences = sample.moments(|block| sample.0[block] - self.sample.0[block]);
-            let novelty = differences.deviation() / (self.deviation + f64::MIN_POSITIVE);
+            let Paired { change, novelty } = self.paired(&sample);
             // A loss is about the square of the fit's errors, which have moved by that share of themselves.
             let bias = libm::hypot(self.loss * novelty * (1.0 + 0.5 * novelty), of_quadrature);
-            let Estimate { mean, error } = differences.estimate();
-            let target = ERROR_TARGET * aims.scenario(mean, scale);
-            let blocks = sample.0.len();
-            let least_error = error * (blocks as f64 / self.sample.0.len() as f64).sqrt();
-            let is_within_reach = novelty <= MOST_NOVELTY && libm::hypot(least_error, bias) <= target;
-            if !is_within_reach {
-                return job.advance(0.0).map(|()| None);
+            let target = ERROR_TARGET * aims.scenario(change.mean, scale);
+            let blocks = sample.0.len() as f64;
+            let wanted_blocks = blocks * (change.error / target).powi(2);
+            if !(bias < target && wanted_blocks <= most_blocks) {
+                return Ok(None);
             }
-            if libm::hypot(error, bias) <= target {
-                return Ok(Some(self.after_todays_choice(&problem, differences.estimate().with_added_error(bias))));
+            if wanted_blocks <= blocks {
+                let change = self.after_todays_choice(&problem, change.with_added_error(bias));
+                return job.advance(1.0).map(|()| Some(change));
             }
-            sketched.extend(&mut sample, (2 * blocks).min(self.sample.0.len()), job.part(0.0))?;
+            sketched.extend(&mut sample, wanted_blocks.min(2.0 * blocks).ceil() as usize, job.part(0.0))?;
+        }
+    }
+
+    /// A scenario's paths against the same paths of the base.
+    ///
+    /// Much of their difference is the base's own noise, made larger or smaller. The full price says what that noise
+    /// is, so it serves as a control variate.
+    fn paired(&self, sample: &Sample) -> Paired {
+        let base = |block: usize| self.sample.0[block];
+        let difference = |block: usize| sample.0[block] - base(block);
+        let of_base = sample.moments(base);
+        let centred = |block: usize| base(block) - of_base.estimate().mean;
+        let products = sample.moments(|block| difference(block) * centred(block)).estimate().mean;
+        let squares = sample.moments(|block| centred(block) * centred(block)).estimate().mean;
+        // Noise at the size of rounding says nothing, and would give any slope.
+        let is_noisy = of_base.deviation() > LEAST_DEVIATION * self.base.outcome.value.abs();
+        let slope = if is_noisy { products / squares } else { 0.0 };
+        let rest = sample.moments(|block| difference(block) - (base(block) - self.base.outcome.value) * slope);
+        // A few paths tend to lack the rare ones, as the base's larger sample shows.
+        let lacking = (self.deviation / (of_base.deviation() + f64::MIN_POSITIVE)).clamp(1.0, MOST_LACKING);
+        let Estimate { mean, error } = rest.estimate();
+        Paired {
+            change: Estimate { mean, error: error * lacking },
+            novelty: rest.deviation() / (of_base.deviation() + f64::MIN_POSITIVE),
         }
     }
 

@@ -11,6 +11,7 @@ use super::aims::Aims;
 use super::book::each_alone;
 use super::call::{outcome_of, valuation_of, value_trade};
 use super::figures::Figure;
+use super::price::least_bytes;
 use super::task::Task;
 use super::today::Decision;
 use super::valuation::Valuation;
@@ -19,9 +20,13 @@ use crate::control::Trade;
 use crate::error::{MAX_ARRAY, MAX_MESSAGE, Result, check_count};
 use crate::model::{Bump, Model};
 use crate::numerics::statistics::Estimate;
-use crate::runtime::{Job, memory};
+use crate::runtime::Job;
+use crate::runtime::memory::Budget;
 use comparison::{Base, Comparison};
 use scale::Scale;
+
+/// What each scenario takes in the lists, with the message of its failure.
+const SCENARIO_BYTES: u64 = MAX_MESSAGE as u64 + 400;
 
 /// What a first sketch costs, in prices.
 const SKETCH_EFFORT: f64 = 0.05;
@@ -36,9 +41,10 @@ pub fn value_scenarios(
     job: Job,
 ) -> Result<Valuation> {
     check_count("the count of scenarios", scenarios.len() as u64, 0..=MAX_ARRAY as u64)?;
-    memory::probe(((MAX_MESSAGE + 4 * size_of::<Result<Estimate>>()) * scenarios.len()) as u64)?;
     let for_base = 1.0 / (1.0 + SKETCH_EFFORT * scenarios.len() as f64);
     let trade = Trade::new(model, contract, task.predictors, job.memory_limit())?;
+    let list_bytes = SCENARIO_BYTES * scenarios.len() as u64;
+    drop(job.reserve(list_bytes + least_bytes(task, &trade, job)?)?);
     let aims = Aims::new(&trade, task.accuracy);
     // The middle of an interval is no price to take a difference from.
     let prices = if task.tolerance.is_some() { 2.0 } else { 1.0 };
@@ -48,6 +54,9 @@ pub fn value_scenarios(
     let outcome = if prices > 1.0 { outcome_of(task, &trade, &aims, job.part(for_base / prices))? } else { outcome };
     let price = Decision::new(task, &trade.payoffs(&Bump::default())?, &outcome).price;
 
+    let _reservation = job.reserve(list_bytes)?;
+    let rest = Budget::new(job.memory_limit() - list_bytes);
+    let job = job.within(&rest);
     let refusal = |scenario: &Result<&Model>| model.check_same_kind(scenario.clone()?);
     let mut changes: Vec<_> = scenarios.iter().map(|scenario| refusal(scenario).err().map(Err)).collect();
     let mut rounds = job.part(1.0 - for_base).rounds();

@@ -177,49 +177,4 @@ impl Basis {
             write_terms(simd, quadrature, linear, &terms[..linear * count], &mut functions[kernels.count()..], size);
         });
     }
-
-    /// Adds to each function's adjoint the sum of its values at the located states, under these weights.
-    pub fn add_adjoints(
-        &self,
-        at: &QuadratureStates,
-        weights: &[Row],
-        adjoints: &mut [f64],
-        scratch: &mut BasisScratch,
-    ) {
-        let Self { features, kernels } = self;
-        let BasisScratch { history, moving, envelopes, of_kernels, terms } = scratch;
-        let (of_each_kernel, of_each_term) = adjoints.split_at_mut(kernels.count());
-        terms.resize(terms.len().max(2 * MAX_LINEAR_TERMS), Row::ZERO);
-        let (sums, terms) = terms.split_at_mut(of_each_term.len());
-        sums.fill(Row::ZERO);
-        vectorised!(|simd| {
-            for (node, state) in at.states().iter().enumerate() {
-                envelopes[node] = envelopes[node] * weights[node];
-                write_linear_terms(simd, features, history, state, &moving[node], &at.spots_over_forward[node], terms);
-                for (sum, term) in sums.iter_mut().zip(&*terms) {
-                    sum.add_product(simd, &envelopes[node], term);
-                }
-            }
-            for (adjoint, sum) in of_each_term.iter_mut().zip(&*sums) {
-                *adjoint += sum.sum();
-            }
-            kernels.values_at_states(
-                simd,
-                &history.fixed[..features.fixed()],
-                &moving[..weights.len()],
-                envelopes,
-                of_kernels,
-                #[inline(always)]
-                |first, values| {
-                    for (kernel, adjoint) in of_each_kernel[first..][..GROUP].iter_mut().enumerate() {
-                        let mut sum = Row::ZERO;
-                        for values in values.as_chunks::<GROUP>().0 {
-                            sum += values[kernel];
-                        }
-                        *adjoint += sum.sum();
-                    }
-                },
-            );
-        });
-    }
 }

@@ -74,7 +74,7 @@ impl Continuation {
         let Position { problem, block, step, slice, knots, .. } = *position;
         match &self.fit {
             Some(fit) => {
-                let functions = fit.functions_at_own_state(problem, block, step, scratch);
+                let functions = scratch.functions(&fit.basis, problem, block, step);
                 vectorised!(|simd| knots.evaluate(simd, slice, fit.sets(0..1), functions, values));
             }
             None => scratch.state.stay(&*problem.process, block, step),
@@ -83,7 +83,7 @@ impl Continuation {
     }
 
     /// Only a problem with one value has a prior.
-    fn add_priors(&self, places: Range<usize>, block: &PathBlock, at: &QuadratureStates, values: &mut [Row]) {
+    pub fn add_priors(&self, places: Range<usize>, block: &PathBlock, at: &QuadratureStates, values: &mut [Row]) {
         let Some(priors) = self.priors.get(places) else { return };
         vectorised!(|simd| {
             for (index, values) in values.chunks_mut(at.states().len()).take(priors.len()).enumerate() {
@@ -101,18 +101,14 @@ impl Fit {
     pub fn sets(&self, places: Range<usize>) -> &[Vec<f64>] {
         &self.weights[places.start * self.value_count..places.end * self.value_count]
     }
+}
 
+impl OwnStateScratch {
     /// What a set of weights multiplies, where a block's paths are at a step.
-    pub fn functions_at_own_state<'a>(
-        &self,
-        problem: &ControlProblem,
-        block: &PathBlock,
-        step: usize,
-        OwnStateScratch { state, basis, functions }: &'a mut OwnStateScratch,
-    ) -> &'a [Row] {
-        state.stay(&*problem.process, block, step);
-        self.basis.locate(block, state, basis);
-        self.basis.write_functions(state, None, functions, basis);
-        functions
+    pub fn functions(&mut self, basis: &Basis, problem: &ControlProblem, block: &PathBlock, step: usize) -> &mut [Row] {
+        self.state.stay(&*problem.process, block, step);
+        basis.locate(block, &self.state, &mut self.basis);
+        basis.write_functions(&self.state, None, &mut self.functions, &mut self.basis);
+        &mut self.functions
     }
 }

@@ -14,7 +14,7 @@ use super::transition::Transition;
 use crate::control::ControlProblem;
 use crate::engine::features::Features;
 use crate::error::Result;
-use crate::numerics::cholesky::least_squares;
+use crate::numerics::cholesky::{least_squares, solve_each};
 use crate::numerics::gaussian_process::Kernels;
 use crate::numerics::gram::{Columns, Upper};
 use crate::numerics::metric::Curvature;
@@ -115,7 +115,7 @@ impl<'a> Design<'a> {
         })?;
         let kernels = self.kernels(&features, job)?;
         let basis = Arc::new(Basis { features, kernels });
-        let weights = self.solve(&basis, None, job)?;
+        let weights = self.solve(&basis, job)?;
         Ok(Fit { value_count: weights.len(), weights, basis })
     }
 
@@ -133,21 +133,26 @@ impl<'a> Design<'a> {
             block.find_targets(priors, transitions, scratch);
             block.take_differences(fit, transitions, scratch);
         })?;
-        let mut others = self.solve(&fit.basis, None, job)?;
+        let mut others = self.solve(&fit.basis, job)?;
         others.iter_mut().zip(fit.weights.iter().cycle()).for_each(|(weights, base)| add(weights, base));
         let weights = fit.weights.iter().cloned().chain(others).collect();
         Ok(Fit { basis: fit.basis.clone(), value_count: fit.value_count, weights })
     }
 
-    /// The regression run backwards. Given the adjoint of each weight of a fit at a step, it finds the fit whose values
-    /// give the adjoint of each point's target.
-    pub fn transpose(&mut self, basis: &Arc<Basis>, adjoints: &[f64], step: usize, job: Job) -> Result<Fit> {
+    /// The regression run backwards. It replaces the adjoints of each set of a step's weights by the weights on the
+    /// [`DesignBlock::responses`].
+    pub fn transpose(&mut self, basis: &Basis, adjoints: &mut [Vec<f64>], step: usize, job: Job) -> Result<()> {
         let problem = self.problem;
         self.each_block(job, |block, scratch| {
             block.locate(problem, &basis.features, step, scratch);
-            block.targets = vec![Row::ZERO];
+            block.targets.clear();
         })?;
-        Ok(Fit { basis: basis.clone(), value_count: 1, weights: self.solve(basis, Some(adjoints), job)? })
+        let standardiser = self.standardiser(basis);
+        adjoints.iter_mut().for_each(|adjoints| standardiser.apply_to_sums(adjoints));
+        let nugget = self.nugget(&basis.features);
+        solve_each(self.normal_equations(basis, &standardiser, job)?, nugget, adjoints);
+        adjoints.iter_mut().for_each(|weights| standardiser.undo_in_weights(weights));
+        Ok(())
     }
 
     /// Visits each block with one of these items.
@@ -164,38 +169,39 @@ impl<'a> Design<'a> {
         })
     }
 
-    /// The weights that fit each of the targets. `adjoints` replace the right side of the normal equations.
-    fn solve(&mut self, basis: &Basis, adjoints: Option<&[f64]>, job: Job) -> Result<Vec<Vec<f64>>> {
-        let Basis { features, kernels } = basis;
-        let first = &self.parts[0].blocks[0];
+    /// The weights that fit each of the targets.
+    fn solve(&mut self, basis: &Basis, job: Job) -> Result<Vec<Vec<f64>>> {
+        let standardiser = self.standardiser(basis);
+        let nugget = self.nugget(&basis.features);
+        let mut weights = least_squares(self.normal_equations(basis, &standardiser, job)?, nugget);
+        weights.iter_mut().for_each(|weights| standardiser.undo_in_weights(weights));
+        Ok(weights)
+    }
+
+    fn standardiser(&self, basis: &Basis) -> Standardiser {
+        let linear = basis.size() - basis.kernels.count();
+        Standardiser::new(&basis.kernels, &self.parts[0].blocks[0].linear_terms[..linear])
+    }
+
+    /// Longer kernels are flatter, and need larger weights.
+    fn nugget(&self, features: &Features) -> f64 {
+        self.sizes.nugget * self.sizes.points as f64 / self.stretch(features).max(1.0).powi(8)
+    }
+
+    fn normal_equations(&mut self, basis: &Basis, standardiser: &Standardiser, job: Job) -> Result<&mut Upper> {
+        let kernels = &basis.kernels;
         let unknowns = basis.size();
-        let linear = unknowns - kernels.count();
-        let standardiser = Standardiser::new(&first.linear_terms[..linear]);
-        // Longer kernels are flatter, and need larger weights.
-        let nugget = self.sizes.nugget * self.sizes.points as f64 / self.stretch(features).max(1.0).powi(8);
-        let normal = self.sum_products(unknowns, first.targets.len(), job, |block, columns, place| {
+        self.sum_products(unknowns, self.parts[0].blocks[0].targets.len(), job, |block, columns, place| {
             vectorised!(|simd| {
                 kernels.write_columns(simd, &block.points, &block.weight, columns, place);
-                for (index, term) in block.linear_terms[..linear].iter().enumerate() {
+                for (index, term) in block.linear_terms[..unknowns - kernels.count()].iter().enumerate() {
                     *columns.at(kernels.count() + index, place) = standardiser.apply(index, term) * block.weight;
                 }
                 for (side, target) in block.targets.iter().enumerate() {
                     *columns.at(unknowns + side, place) = *target * block.weight;
                 }
             });
-        })?;
-        if let Some(mut adjoints) = adjoints.map(<[_]>::to_vec) {
-            let (of_kernels, of_terms) = adjoints.split_at_mut(kernels.count());
-            of_kernels.iter_mut().for_each(|adjoint| *adjoint -= kernels.usual_value() * of_terms[0]);
-            standardiser.apply_to_sums(of_terms);
-            adjoints.into_iter().enumerate().for_each(|(line, adjoint)| *normal.at(line, unknowns) = adjoint);
-        }
-        let mut weights = least_squares(normal, nugget);
-        for (of_kernels, of_terms) in weights.iter_mut().map(|weights| weights.split_at_mut(kernels.count())) {
-            standardiser.undo_in_weights(of_terms);
-            of_terms[0] -= kernels.usual_value() * of_kernels.iter().sum::<f64>();
-        }
-        Ok(weights)
+        })
     }
 
     /// The kernels' length over the usual.

@@ -1,6 +1,6 @@
 //! A block of design points, and what is known of it at the current step.
 
-use super::basis::{MAX_LINEAR_TERMS, envelope, write_linear_terms};
+use super::basis::{Basis, MAX_LINEAR_TERMS, envelope, write_linear_terms};
 use super::continuation::{Fit, OwnStateScratch};
 use super::european::European;
 use super::family::Family;
@@ -54,8 +54,8 @@ pub struct DesignBlock {
 
 #[derive(Default)]
 pub struct DesignScratch {
-    pub transition: TransitionScratch,
-    pub own_state: OwnStateScratch,
+    transition: TransitionScratch,
+    own_state: OwnStateScratch,
     state: QuadratureStates,
     expectation: Box<Expectation>,
     history: Box<History>,
@@ -67,7 +67,6 @@ impl DesignBlock {
     pub fn new(family: &Family, plan: &Plan, sobol: &SobolPaths, index: usize) -> Self {
         let mut block = Self::spread(family, plan, index).unwrap_or_else(|| Self::on_paths(family, plan, sobol, index));
         block.base_weight = block.base_weight * Row::from_fn(|l| f64::from(index * LANES + l < plan.sizes.points));
-        block.targets.reserve_exact(family.size() * family.base().schedule.grid.most_values);
         block
     }
 
@@ -118,9 +117,9 @@ impl DesignBlock {
         }
     }
 
-    /// The first group's paths.
-    pub fn paths(&self) -> &PathBlock {
-        &self.blocks[0]
+    /// Each group's paths.
+    pub fn paths(&self) -> &[PathBlock] {
+        &self.blocks
     }
 
     /// Finds the regression's inputs at a step: the coordinates, the linear terms, the envelope and the weights.
@@ -149,7 +148,9 @@ impl DesignBlock {
     /// the envelope.
     pub fn find_targets(&mut self, priors: &[European], transitions: &[Transition], scratch: &mut DesignScratch) {
         let DesignScratch { transition: of_transition, state, expectation, .. } = scratch;
+        let problems: usize = transitions.iter().map(|transition| transition.group.problems.len()).sum();
         self.targets.clear();
+        self.targets.reserve_exact(problems * transitions[0].group.problems[0].schedule.grid.most_values);
         for (transition, block) in transitions.iter().zip(&self.blocks) {
             transition.begin(block, Wanted::Means, of_transition);
             if !priors.is_empty() {
@@ -199,7 +200,7 @@ impl DesignBlock {
         for (Transition { group, step, .. }, block) in
             transitions.iter().zip(&self.blocks).filter(|_| transitions.len() > 1)
         {
-            let functions = fit.functions_at_own_state(group.problems[0], block, *step, own_state);
+            let functions = own_state.functions(&fit.basis, group.problems[0], block, *step);
             vectorised!(|simd| {
                 combine_each(simd, fit.sets(0..1), functions, fitted, 1);
                 let inverse = Row::splat(-1.0) / self.envelope;
@@ -220,17 +221,22 @@ impl DesignBlock {
         self.targets.truncate(self.targets.len() - count);
     }
 
-    /// The adjoint of the mean at each point, given the fit that `Design::transpose` found.
-    pub fn adjoint(
+    /// What the weights that `Design::transpose` found multiply, to give the adjoint of the mean at each point.
+    pub fn responses<'a>(
         &self,
         problem: &ControlProblem,
         step: usize,
-        transposed: &Fit,
-        scratch: &mut OwnStateScratch,
-    ) -> Row {
-        let functions = transposed.functions_at_own_state(problem, self.paths(), step, scratch);
-        let weight = self.weight / self.envelope;
-        vectorised!(|simd| Row::combination(simd, &transposed.weights[0], functions) * weight * weight)
+        basis: &Basis,
+        scratch: &'a mut DesignScratch,
+    ) -> &'a [Row] {
+        let functions = scratch.own_state.functions(basis, problem, &self.blocks[0], step);
+        vectorised!(|_simd| {
+            let weight = self.weight / self.envelope;
+            for function in functions.iter_mut() {
+                *function = *function * weight * weight;
+            }
+        });
+        functions
     }
 
     /// The targets whose curvature sets the kernels' metric. With several volumes the choice turns on the differences

@@ -1,20 +1,18 @@
 //! The fits followed along fresh paths, with each continuation value found afresh by quadrature.
 
+use super::boundary::Boundary;
 use super::continuation::Continuation;
 use super::family::Family;
 use super::plan::Plan;
 use super::policy::GprPolicy;
 use super::residuals::ResidualSums;
 use super::transition::{Expectation, Transition, TransitionScratch, Wanted};
+use super::volume_slopes::VolumeSlopes;
 use crate::control::{AdmissibleRange, BellmanTerms, Bends, Choice, ControlProblem, KnotCursor};
 use crate::error::{Error, Result};
-use crate::numerics::simd::{Row, Simd, lanes, vectorised};
+use crate::numerics::simd::{Row, Simd, vectorised};
 use crate::runtime::Job;
 use crate::simulation::{DualBound, Follower, Holder, Martingale, Move, PathBlock, Position, forward_pass};
-
-/// The weight of the last step in the gain's variance. A step without volatility still needs a boundary of some width,
-/// so the earlier ones keep the rest.
-const LAST_STEP_WEIGHT: f64 = 0.8;
 
 /// How fresh paths are to be followed.
 #[derive(Clone, Copy)]
@@ -33,6 +31,8 @@ pub struct Estimator<'a> {
     pub dual: bool,
     /// Whether [`Tally::residuals`] are wanted.
     pub residuals: bool,
+    /// Whether [`Tally::volume_slopes`] are wanted. The choices must then be smoothed.
+    pub volume_slopes: bool,
     /// Each step's, if [`Tally::bends`] are wanted.
     pub bends: Option<&'a [Bends]>,
 }
@@ -43,17 +43,9 @@ pub struct Tally {
     pub martingales: Vec<Martingale>,
     dual: Option<DualBound>,
     pub residuals: ResidualSums,
+    pub volume_slopes: VolumeSlopes,
     /// The sum of [`Bends::parts`] over the volume taken.
     pub bends: [Row; 4],
-}
-
-/// The width of the boundary on a block of paths. All problems take that of the first.
-#[derive(Clone, Default)]
-struct Boundary {
-    /// The gain's variance over the step to come, and a mean of it over the last few.
-    coming: Row,
-    recent: Row,
-    sharpness: Row,
 }
 
 #[derive(Default)]
@@ -69,6 +61,7 @@ pub struct EstimatorScratch {
 struct Pass<'a> {
     estimator: Estimator<'a>,
     tallies: Vec<Tally>,
+    /// One for each drawn block. All problems take that of the first.
     boundaries: Vec<Boundary>,
     scratch: &'a mut EstimatorScratch,
     job: Job<'a>,
@@ -78,7 +71,17 @@ impl<'a> Estimator<'a> {
     /// It follows the policy itself, and keeps only the martingales.
     pub fn new(family: &'a Family, policy: &'a GprPolicy, starts: &'a [f64]) -> Self {
         let GprPolicy { plan, continuations } = policy;
-        Self { family, plan, continuations, starts, softness: None, dual: false, residuals: false, bends: None }
+        Self {
+            family,
+            plan,
+            continuations,
+            starts,
+            softness: None,
+            dual: false,
+            residuals: false,
+            volume_slopes: false,
+            bends: None,
+        }
     }
 
     /// `blocks` holds the paths of each group of the family, for each drawn block in turn. The tallies are those of
@@ -93,6 +96,7 @@ impl<'a> Estimator<'a> {
             martingales: Vec::with_capacity(self.starts.len()),
             dual: self.dual.then(|| DualBound::new(&self.family.base().schedule.grid)),
             residuals: ResidualSums::default(),
+            volume_slopes: VolumeSlopes::default(),
             bends: [Row::ZERO; 4],
         };
         let tallies = holders.iter().map(tally).collect();
@@ -163,6 +167,11 @@ impl Follower for Pass<'_> {
             dual.add_step(position, &self.scratch.expectation.means, &self.scratch.expectation.realised);
         }
         self.add_residuals(simd, position, choice, moves);
+        if self.estimator.volume_slopes {
+            let sharpness = &self.boundaries[position.holder].sharpness;
+            let slopes = &mut self.tallies[position.holder].volume_slopes;
+            slopes.add_step(simd, position, choice, &moves[0], sharpness, &self.scratch.realised);
+        }
         self.add_bends(simd, position, &moves[0]);
         self.move_boundary(position);
     }
@@ -225,11 +234,10 @@ impl Pass<'_> {
         let (block, place) = self.block_and_place(position.holder);
         let boundary = &mut self.boundaries[block];
         if place == 0 && position.slice.value_count > 0 {
-            boundary.coming = self.scratch.expectation.gain_variance;
+            boundary.foresee(self.scratch.expectation.gain_variance);
         }
         if place + 1 == self.estimator.family.size() {
-            boundary.recent = boundary.coming * LAST_STEP_WEIGHT + boundary.recent * (1.0 - LAST_STEP_WEIGHT);
-            boundary.sharpness = lanes!(|l| 1.0 / (softness * boundary.recent[l].sqrt() + 1e-150));
+            boundary.advance(softness);
         }
     }
 }

@@ -6,6 +6,7 @@
 
 mod adjoint;
 mod basis;
+mod boundary;
 mod continuation;
 mod design;
 mod design_block;
@@ -13,6 +14,7 @@ mod estimator;
 mod european;
 mod family;
 mod induction;
+mod linearised;
 mod memory;
 mod nearby;
 mod out_of_sample;
@@ -26,6 +28,7 @@ mod solution;
 mod standardiser;
 mod states;
 mod transition;
+mod volume_slopes;
 
 use crate::control::{ControlProblem, Trade};
 use crate::engine::{Engine, ErrorSource, Request, Sizing, Sketch, Solution, formula};
@@ -83,7 +86,8 @@ impl Engine for GprGhq {
     }
 
     fn sketch(&self, problem: &ControlProblem, request: Request, points: usize, job: Job) -> Result<Box<dyn Sketch>> {
-        let plan = Plan::new(&Self { design_points: Some(points), ..*self }, problem, request, job.threads())?;
+        let mut plan = Plan::new(&Self { design_points: Some(points), ..*self }, problem, request, job.threads())?;
+        plan.sizes = plan.sizes.sketched(problem.schedule);
         let continuations = backward_induction(&Family::new(&[problem]), &plan, plan.sizes, None, job)?;
         Ok(Box::new(GprSketch::new(problem, GprPolicy { plan, continuations })))
     }

@@ -7,8 +7,7 @@ use super::family::Family;
 use super::induction::backward_induction;
 use super::out_of_sample::{TRUTH_IN_GAP, tail_error};
 use super::policy::GprPolicy;
-use super::settings::{LEAST_POINTS_PER_KERNEL, Sizes};
-use crate::control::{ControlProblem, Schedule};
+use crate::control::ControlProblem;
 use crate::engine::{Request, UNSEEN_PATH};
 use crate::error::Result;
 use crate::numerics::simd::{LANES, Row};
@@ -22,26 +21,11 @@ const SOFTNESS: f64 = 0.25;
 /// A path that decides otherwise moves a slope by this much more than it moves the price.
 const UNSEEN_PATH_IN_SLOPES: f64 = 3.0;
 
-/// The design points for each kernel, where every volume of every problem adds to the cost.
-const POINTS_PER_KERNEL: usize = 8;
-
-/// Steps of paths, over all problems: those that are always worth taking, and the most.
-const CHEAP_STEPS: usize = 12_800;
-const MOST_STEPS: usize = 1 << 25;
-/// The most paths that count as cheap.
-const CHEAP_PATHS: usize = 2048;
+/// The most steps of paths, where every problem adds as much to a path's cost as the first.
+const MOST_STEPS: usize = 1 << 22;
 
 /// The share of the time that the fit takes.
 const FIT_PROGRESS: f64 = 0.4;
-
-/// The design on which differences are fitted.
-pub fn sizes_for_differences(sizes: Sizes, schedule: &Schedule, low_memory: bool) -> Sizes {
-    match (low_memory, schedule.grid.has_many_knots()) {
-        (true, _) => sizes.cut_to(LEAST_POINTS_PER_KERNEL),
-        (false, true) => sizes.cut_to(POINTS_PER_KERNEL),
-        (false, false) => sizes,
-    }
-}
 
 /// See [`Solution::compare`](crate::engine::Solution::compare).
 pub fn compare_nearby(
@@ -54,21 +38,20 @@ pub fn compare_nearby(
 ) -> Result<Vec<Estimate>> {
     let plan = &policy.plan;
     let schedule = problems[0].schedule;
-    let sizes = sizes_for_differences(plan.sizes, schedule, request.low_memory);
+    let sizes = plan.sizes.for_differences(schedule.steps());
     let mut continuations = job.with_workers_ready(plan.sizes.blocks(), || {
         backward_induction(&Family::new(problems), plan, sizes, Some(&policy.continuations), job.part(FIT_PROGRESS))
     })?;
 
-    // With many volumes, every problem adds as much to a path's cost as the first.
-    let path_steps = schedule.steps() * if schedule.grid.has_many_knots() { problems.len() } else { 1 };
-    let most = plan.sizes.most_paths(schedule.steps(), request.effort);
-    let most = most.min((MOST_STEPS as f64 * request.effort) as usize / path_steps);
-    let cheap = (CHEAP_STEPS / path_steps).min(CHEAP_PATHS).min(most).next_multiple_of(LANES);
+    let mut most = plan.sizes.most_paths(schedule.steps(), request.effort);
+    if schedule.grid.has_many_knots() {
+        most = most.min((MOST_STEPS as f64 * request.effort) as usize / schedule.steps());
+    }
     // The rows are each contrast, then each contrast of the duality gaps.
     let rows = 2 * contrasts.len();
-    let mut stages = Stages::new(sizes.greek_paths().max(cheap)..most, contrasts.len(), rows);
+    let mut stages = Stages::new(plan.sizes.greek_paths(schedule.steps())..most, contrasts.len(), rows);
     let paired = problems.iter().any(|problem| problem.stretched);
-    let sampling = PathSource { paired, ..plan.source(problems[0], Purpose::Greeks) }.figures(rows);
+    let sampling = PathSource { paired, ..plan.source(problems[0], Purpose::Contrasts) }.figures(rows);
     let targets: Vec<_> = contrasts.iter().map(|contrast| contrast.target).collect();
     let mut followed: Vec<usize> = (0..problems.len()).collect();
     let mut rounds = job.part(1.0 - FIT_PROGRESS).rounds();

@@ -32,8 +32,8 @@ pub const USUAL_DESIGN: usize = 1024;
 const LARGE_DESIGN: usize = 4096;
 
 /// Sketches have these shares of the first design's points, and at least so many.
-const SKETCH_DIVISORS: [usize; 3] = [16, 4, 1];
-const LEAST_SKETCH: usize = 96;
+const SKETCH_DIVISORS: [usize; 3] = [8, 4, 1];
+const LEAST_SKETCH: usize = 128;
 
 /// The kernels of the usual design, and of any. With fewer than 16 points to a kernel, a large fit follows its
 /// outliers.
@@ -43,8 +43,11 @@ const MAX_KERNELS: f64 = 320.0;
 const KERNEL_GROWTH: [f64; 2] = [0.42, 0.75];
 /// The least points to a kernel: in any design, and where the state is one price and each kernel costs a product for
 /// every volume.
-pub const LEAST_POINTS_PER_KERNEL: usize = 4;
+const LEAST_POINTS_PER_KERNEL: usize = 4;
 const SMALL_POINTS_PER_KERNEL: usize = 8;
+
+/// The points to a kernel on which derivatives and differences are fitted.
+const POINTS_PER_KERNEL_IN_DIFFERENCES: usize = 4;
 
 /// The targets are quadratures and not samples, so the nugget need only keep rounding in check.
 const NUGGET: f64 = 3e-12;
@@ -70,6 +73,13 @@ const USUAL_PATHS: usize = 1 << 14;
 const PATH_STEPS: [usize; 2] = [1 << 20, 1 << 24];
 const SHORT_TRADE_PATHS: usize = 1 << 18;
 
+/// The batches of a reverse sweep, with many knots and with few. Each costs a product with every knot's weights.
+const BATCHES: [usize; 2] = [4, 8];
+
+/// For Greeks, so many steps of paths are always worth taking, up to so many paths.
+const CHEAP_PATH_STEPS: usize = 12_800;
+const MOST_CHEAP_PATHS: usize = 2048;
+
 #[derive(Clone, Copy)]
 pub struct Sizes {
     pub points: usize,
@@ -81,6 +91,21 @@ pub struct Sizes {
     pub nugget: f64,
     /// The points of the first default design.
     first: usize,
+}
+
+/// Those of one wave of a reverse sweep.
+#[derive(Clone, Copy)]
+pub struct SweepSizes {
+    pub design: Sizes,
+    pub batches: usize,
+    /// The blocks of fresh paths in each batch.
+    pub batch_blocks: usize,
+}
+
+impl SweepSizes {
+    pub fn blocks(&self) -> usize {
+        self.batches * self.batch_blocks
+    }
 }
 
 impl GprGhq {
@@ -160,9 +185,29 @@ impl Sizes {
         self.points <= HALF_DESIGN
     }
 
-    /// The first points alone, this many to a kernel.
-    pub fn cut_to(&self, points_per_kernel: usize) -> Self {
-        Self { points: self.points.min((points_per_kernel * self.kernels).next_multiple_of(LANES)), ..*self }
+    /// Those of a sketch. With many knots, fewer kernels and more paths make the better use of its time.
+    pub fn sketched(self, schedule: &Schedule) -> Self {
+        let most = (self.points / SMALL_POINTS_PER_KERNEL).max(1).next_multiple_of(GROUP);
+        Self { kernels: if schedule.grid.has_many_knots() { self.kernels.min(most) } else { self.kernels }, ..self }
+    }
+
+    /// The design on which derivatives and differences are fitted: the first points alone, unless more cost next to
+    /// nothing. They would hardly make the figures less noisy.
+    pub fn for_differences(&self, steps: usize) -> Self {
+        let points = (POINTS_PER_KERNEL_IN_DIFFERENCES * self.kernels).max(CHEAP_PATH_STEPS / steps);
+        Self { points: self.points.min(points.next_multiple_of(LANES)), ..*self }
+    }
+
+    /// The fresh paths that Greeks always take.
+    pub fn greek_paths(&self, steps: usize) -> usize {
+        let cheap = (CHEAP_PATH_STEPS / steps).min(MOST_CHEAP_PATHS).min(4 * self.points);
+        self.first_paths().min(FIRST_PATHS[0]).max(cheap).next_multiple_of(LANES)
+    }
+
+    pub fn for_sweep(&self, schedule: &Schedule, low_memory: bool) -> SweepSizes {
+        let batches = if schedule.grid.has_many_knots() || low_memory { BATCHES[0] } else { BATCHES[1] };
+        let batch_blocks = if low_memory { 1 } else { self.greek_paths(schedule.steps()).div_ceil(batches * LANES) };
+        SweepSizes { design: self.for_differences(schedule.steps()), batches, batch_blocks }
     }
 
     /// The fresh paths that are always followed: half as many as the design has points, within limits. A tiny design
@@ -170,11 +215,6 @@ impl Sizes {
     pub fn first_paths(&self) -> usize {
         let paths = (self.points / 2).clamp(FIRST_PATHS[0], FIRST_PATHS[1]);
         paths.min(2 * self.points).max(2 * LANES).next_multiple_of(LANES)
-    }
-
-    /// The fresh paths that Greeks always take: as many as the design has points, within the same limits.
-    pub fn greek_paths(&self) -> usize {
-        self.points.min(FIRST_PATHS[1]).next_multiple_of(LANES).max(self.first_paths())
     }
 
     /// The fresh paths that are followed at all volumes, where that is dear: a sixteenth of the design.

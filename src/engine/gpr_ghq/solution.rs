@@ -2,22 +2,22 @@
 
 use std::ops::Range;
 
-use super::adjoint::adjoint_sensitivities;
+use super::adjoint::{Wave, sweep};
 use super::estimator::{Estimator, EstimatorScratch};
 use super::family::Family;
-use super::nearby::{compare_nearby, sizes_for_differences};
+use super::nearby::compare_nearby;
 use super::out_of_sample::{OutOfSample, tail_error};
 use super::policy::GprPolicy;
 use crate::control::ControlProblem;
 use crate::engine::{BendWidths, ContinuationEstimate, Request, ResidualSizes, SampleGrowth, Solution};
 use crate::error::Result;
-use crate::numerics::simd::Row;
+use crate::numerics::simd::{LANES, Row};
 use crate::numerics::statistics::{Estimate, Moments, ramp};
 use crate::runtime::Job;
-use crate::simulation::{Contrast, PathBlock, Policy, Purpose, Sensitivities, next_paths};
+use crate::simulation::{Contrast, Gradient, PathBlock, Policy, Purpose, next_paths};
 
-/// The paths that correct the adjoint, over those that Greeks always take and those that the price took.
-const ADJOINT_PATHS: [usize; 2] = [4, 2];
+/// The most waves of a reverse sweep at the default aim. Each costs one or two prices.
+const MOST_WAVES: f64 = 16.0;
 
 /// A bend narrows by this much for each deviation that the trade is out of the money. Over the next two distances, a
 /// shock's bend comes to be held to this many times the spot's.
@@ -29,6 +29,8 @@ const WIDEST_SHOCK: f64 = 3.0;
 const NARROWEST_BUMP: f64 = 0.17;
 const FOR_STEPS: Widening = Widening { from: 25.0, to: 50.0, adds: 0.08 };
 const FOR_NOISE: Widening = Widening { from: 0.003, to: 0.03, adds: 0.3 };
+/// Each knot has a boundary of its own, and many of them together make the value smooth.
+const FOR_KNOTS: Widening = Widening { from: 10.0, to: 100.0, adds: 0.35 };
 
 struct Widening {
     from: f64,
@@ -125,14 +127,15 @@ impl Solution for GprSolution {
         compare_nearby(&self.policy, self.request, problems, start, contrasts, job)
     }
 
-    /// Only for one right, whose holder starts from a volume of 0.
-    fn sensitivities(&self, problem: &ControlProblem, _: f64, job: Job) -> Result<Option<Sensitivities>> {
-        let sizes = self.policy.plan.sizes;
-        let design = sizes_for_differences(sizes, problem.schedule, self.request.low_memory);
-        let paths =
-            (ADJOINT_PATHS[0] * sizes.greek_paths()).max(self.most_paths.min(ADJOINT_PATHS[1] * self.sample.paths));
-        let find = || adjoint_sensitivities(problem, &self.policy, design, paths, job);
-        problem.schedule.grid.stopping.then(|| job.with_workers_ready(sizes.blocks(), find)).transpose()
+    fn gradients(&self, problems: &[&ControlProblem], start: f64, wave: usize, job: Job) -> Result<Vec<Gradient>> {
+        let sizes = self.policy.plan.sizes.for_sweep(problems[0].schedule, self.request.low_memory);
+        let is_past_cap = (wave + 1) * sizes.blocks() * LANES > self.most_paths
+            || wave as f64 >= MOST_WAVES * self.request.effort.powi(2);
+        if wave > 0 && is_past_cap {
+            return Ok(Vec::new());
+        }
+        let wave = Wave { number: wave, sizes, start, effort: self.request.effort };
+        job.with_workers_ready(sizes.batches, || sweep(&self.policy, problems, wave, job))
     }
 
     fn bend_widths(&self, problem: &ControlProblem) -> Option<BendWidths> {
@@ -146,7 +149,8 @@ impl Solution for GprSolution {
         // Noise calls for a wider bump. On a short trade, the paths that a narrower one needs cost little.
         let value = self.sample.values()[0].continuation.mean;
         let noise = self.sample.path_deviation() / value.abs().max(self.request.target.of(value));
-        let bump = NARROWEST_BUMP + FOR_STEPS.at(problem.steps() as f64) + FOR_NOISE.at(noise);
+        let for_knots = FOR_KNOTS.at(problem.schedule.grid.most_knots as f64);
+        let bump = NARROWEST_BUMP + FOR_STEPS.at(problem.steps() as f64) + FOR_NOISE.at(noise).max(for_knots);
         Some(BendWidths { spot, shock, bump })
     }
 }

@@ -3,15 +3,18 @@
 //! The value is linear in its [`BellmanTerms`]. So quadrature takes the mean of each, and the Bellman step does the
 //! rest.
 
+use std::borrow::Cow;
+
 use super::basis::{Basis, BasisScratch};
 use super::continuation::Continuation;
 use super::family::Group;
 use super::plan::Plan;
-use super::quadrature::{Drawn, Integrator, NodeWeights, RootScratch, Split, write_terms};
+use super::quadrature::{Drawn, Integrator, RootScratch, write_terms};
 use super::states::QuadratureStates;
 use crate::control::{AdmissibleRange, BellmanTerms, GridSlice, LocalKnots, gain};
+use crate::model::Shocks;
 use crate::numerics::simd::{Row, vectorised};
-use crate::simulation::{PathBlock, ReverseSweep};
+use crate::simulation::PathBlock;
 
 /// The step out of `step`, for some problems that share a process.
 ///
@@ -46,22 +49,23 @@ pub struct Expectation {
 
 /// What [`Transition::begin`] finds for all the problems.
 #[derive(Default)]
-struct Shared {
-    wanted: Wanted,
-    nodes: QuadratureStates,
-    drawn: Drawn,
+pub struct Shared {
+    pub wanted: Wanted,
+    pub nodes: QuadratureStates,
+    pub drawn: Drawn,
     /// With few knots: the continuation value at each node, for each value of each problem.
     continuations: Vec<Row>,
-    /// With many: each term of the basis, from which only the knots in use are found.
-    functions: Vec<Row>,
+    /// With many, or for adjoints: each term of the basis, from which only the knots in use are found.
+    pub functions: Vec<Row>,
+    has_functions: bool,
 }
 
 /// The quadrature's terms of one problem's amounts at the next step.
 #[derive(Default)]
-struct Amounts {
-    margin: Vec<Row>,
+pub struct Amounts {
+    pub margin: Vec<Row>,
     /// For each knot in turn: the continuation value less the penalties.
-    values: Vec<Row>,
+    pub values: Vec<Row>,
     gain: Vec<Row>,
     /// At the nodes, then as terms.
     node_margins: Vec<Row>,
@@ -71,38 +75,58 @@ struct Amounts {
 
 #[derive(Default)]
 pub struct TransitionScratch {
-    shared: Shared,
-    amounts: Amounts,
+    pub shared: Shared,
+    pub amounts: Amounts,
     /// The next step's knots in use, and the Bellman terms there.
-    knots: LocalKnots,
-    mean: Box<BellmanTerms>,
+    pub knots: LocalKnots,
+    pub mean: Box<BellmanTerms>,
     realised: Box<BellmanTerms>,
     basis: BasisScratch,
-    roots: RootScratch,
-    splits: Vec<Split>,
+    pub roots: RootScratch,
 }
 
 impl Transition<'_> {
     /// Does for a block what all the problems share, ready for the calls below.
     pub fn begin(&self, block: &PathBlock, wanted: Wanted, scratch: &mut TransitionScratch) {
-        let TransitionScratch { shared, basis, .. } = scratch;
         let problem = self.group.problems[0];
-        let rule = self.plan.quadrature(self.step, wanted == Wanted::Means);
-        let rotation = self.plan.rotations.get(self.step);
-        shared.wanted = wanted;
-        shared.nodes.branch(&*problem.process, block, self.step, &rule.nodes(rotation, wanted == Wanted::Means));
-        if wanted == Wanted::MeansAndRealised {
-            rule.read_drawn(rotation, block.paths.shocks_after(self.step), &mut shared.drawn);
+        if problem.schedule.grid.has_many_knots() {
+            return self.begin_on(self.next.fit.as_ref().map(|fit| &*fit.basis), block, wanted, scratch);
         }
+        let TransitionScratch { shared, basis, .. } = scratch;
+        self.branch(block, wanted, shared);
+        let values = problem.schedule.slice(self.step + 1).value_count * self.group.problems.len();
+        shared.has_functions = false;
+        shared.continuations.resize(shared.nodes.states().len() * values, Row::ZERO);
+        self.next.write_at_states(self.group.places.clone(), block, &shared.nodes, &mut shared.continuations, basis);
+    }
 
-        let Shared { nodes, drawn, continuations, functions, .. } = shared;
-        if !problem.schedule.grid.has_many_knots() {
-            let values = problem.schedule.slice(self.step + 1).value_count * self.group.problems.len();
-            continuations.resize(nodes.states().len() * values, Row::ZERO);
-            self.next.write_at_states(self.group.places.clone(), block, nodes, continuations, basis);
-        } else if let Some(fit) = &self.next.fit {
-            fit.basis.locate(block, nodes, basis);
-            fit.basis.write_functions(nodes, Some(self.integrator(wanted, drawn)), functions, basis);
+    /// The same, keeping each function of a basis. It must be that of the next step's fit, if there is one.
+    pub fn begin_on(&self, basis: Option<&Basis>, block: &PathBlock, wanted: Wanted, scratch: &mut TransitionScratch) {
+        self.branch(block, wanted, &mut scratch.shared);
+        let Shared { nodes, drawn, functions, has_functions, .. } = &mut scratch.shared;
+        *has_functions = true;
+        if let Some(basis) = basis {
+            basis.locate(block, nodes, &mut scratch.basis);
+            basis.write_functions(nodes, Some(self.integrator(wanted, drawn)), functions, &mut scratch.basis);
+        }
+    }
+
+    /// The shocks at the quadrature's nodes.
+    pub fn shocks(&self, wanted: Wanted) -> Cow<'_, [Shocks]> {
+        let means_alone = wanted == Wanted::Means;
+        self.plan.quadrature(self.step, means_alone).nodes(self.plan.rotations.get(self.step), means_alone)
+    }
+
+    fn branch(&self, block: &PathBlock, wanted: Wanted, shared: &mut Shared) {
+        shared.wanted = wanted;
+        shared.nodes.branch(&*self.group.problems[0].process, block, self.step, &self.shocks(wanted));
+        if wanted == Wanted::MeansAndRealised {
+            let shocks = block.paths.shocks_after(self.step);
+            self.plan.quadrature(self.step, false).read_drawn(
+                self.plan.rotations.get(self.step),
+                shocks,
+                &mut shared.drawn,
+            );
         }
     }
 
@@ -116,40 +140,60 @@ impl Transition<'_> {
         expectation: &mut Expectation,
         scratch: &mut TransitionScratch,
     ) {
-        let schedule = self.group.problems[index].schedule;
-        let slice = schedule.slice(self.step);
-        let next = schedule.slice(self.step + 1);
+        self.cover(knots, scratch);
+        self.write_amounts(index, block, scratch);
+        expectation.gain_variance = self.integrate(self.slices().1, scratch);
+        self.write_means(knots, &mut expectation.means, scratch);
+        if scratch.shared.wanted == Wanted::MeansAndRealised {
+            self.write_values(&mut scratch.realised, knots, &scratch.knots, &mut expectation.realised);
+        }
+    }
+
+    /// This step's slice, and the next.
+    fn slices(&self) -> (&GridSlice, &GridSlice) {
+        let schedule = self.group.problems[0].schedule;
+        (schedule.slice(self.step), schedule.slice(self.step + 1))
+    }
+
+    /// Finds the next step's knots that paths at these can reach, or else all.
+    pub fn cover(&self, knots: Option<&LocalKnots>, scratch: &mut TransitionScratch) {
+        let next = self.slices().1;
         vectorised!(|_simd| match knots {
             Some(knots) => scratch.knots.cover(next, &knots.volumes[0], &knots.volumes[knots.slots() - 1]),
             None => scratch.knots.cover_all(&next.knots),
         });
-        self.write_amounts(index, block, scratch);
-        expectation.gain_variance = self.integrate(next, scratch);
+    }
 
-        let TransitionScratch { shared, knots: reached, mean, realised, .. } = scratch;
-        let outputs = [(mean, &mut expectation.means), (realised, &mut expectation.realised)];
+    /// Writes [`Expectation::means`], from the Bellman terms' means in the scratch space.
+    pub fn write_means(&self, knots: Option<&LocalKnots>, means: &mut Vec<Row>, scratch: &mut TransitionScratch) {
+        self.write_values(&mut scratch.mean, knots, &scratch.knots, means);
+    }
+
+    fn write_values(
+        &self,
+        terms: &mut BellmanTerms,
+        knots: Option<&LocalKnots>,
+        reached: &LocalKnots,
+        values: &mut Vec<Row>,
+    ) {
+        let (slice, next) = self.slices();
+        values.resize(knots.map_or(slice.value_count, LocalKnots::slots), Row::ZERO);
         vectorised!(|simd| {
-            for (terms, values) in outputs.into_iter().take(if shared.wanted == Wanted::Means { 1 } else { 2 }) {
-                values.resize(knots.map_or(slice.value_count, LocalKnots::slots), Row::ZERO);
-                let Some(knots) = knots else {
-                    terms.write_values(simd, next, slice.carried(), values);
-                    continue;
-                };
-                for (value, volumes) in values.iter_mut().zip(&knots.volumes) {
-                    *value = terms.value(simd, reached, &AdmissibleRange::new(next, volumes));
-                }
+            let Some(knots) = knots else { return terms.write_values(simd, next, slice.carried(), values) };
+            for (value, volumes) in values.iter_mut().zip(&knots.volumes) {
+                *value = terms.value(simd, reached, &AdmissibleRange::new(next, volumes));
             }
         });
     }
 
     #[inline(always)]
-    fn integrator<'a>(&'a self, wanted: Wanted, drawn: &'a Drawn) -> Integrator<'a> {
+    pub fn integrator<'a>(&'a self, wanted: Wanted, drawn: &'a Drawn) -> Integrator<'a> {
         let rule = self.plan.quadrature(self.step, wanted == Wanted::Means);
         Integrator { rule, drawn: (wanted == Wanted::MeansAndRealised).then_some(drawn) }
     }
 
     /// Finds the terms of the margin, and of the value at each knot in use.
-    fn write_amounts(&self, index: usize, block: &PathBlock, scratch: &mut TransitionScratch) {
+    pub fn write_amounts(&self, index: usize, block: &PathBlock, scratch: &mut TransitionScratch) {
         let TransitionScratch { shared, amounts, knots, .. } = scratch;
         let Amounts { margin, values, node_margins, node_penalties, penalty: penalty_terms, .. } = amounts;
         let problem = self.group.problems[index];
@@ -159,7 +203,7 @@ impl Transition<'_> {
         margin.resize(terms, Row::ZERO);
         values.resize(terms * knots.slots(), Row::ZERO);
         vectorised!(|simd| {
-            if !problem.schedule.grid.has_many_knots() {
+            if !shared.has_functions {
                 for (knot, values) in values.chunks_mut(terms).enumerate() {
                     match next.value_of(knot).map(|value| (index * next.value_count + value) * terms) {
                         Some(first) => values.copy_from_slice(&shared.continuations[first..][..terms]),
@@ -171,6 +215,9 @@ impl Transition<'_> {
                 knots.evaluate(simd, next, fit.sets(place..place + 1), &shared.functions, values);
             } else {
                 values.fill(Row::ZERO);
+            }
+            if shared.has_functions {
+                self.next.add_priors(0..1, block, &shared.nodes, values);
             }
 
             let Some(nomination) = &problem.nominations[self.step + 1] else { return margin.fill(Row::ZERO) };
@@ -235,58 +282,5 @@ impl Transition<'_> {
             }
         });
         variance
-    }
-
-    /// For one problem with one right: the mean of the next step's value. It finds how each node's weight is split
-    /// between taking and keeping the right, for [`Self::pass_back`].
-    pub fn split(&self, block: &PathBlock, scratch: &mut TransitionScratch) -> Row {
-        let next = self.group.problems[0].schedule.slice(self.step + 1);
-        vectorised!(|_simd| scratch.knots.cover_all(&next.knots));
-        self.write_amounts(0, block, scratch);
-        let TransitionScratch { shared, amounts: Amounts { margin, values, gain, .. }, roots, splits, .. } = scratch;
-        let kept = &values[..margin.len()];
-        let mut mean = Row::ZERO;
-        vectorised!(|simd| {
-            gain.clear();
-            for (margin, kept) in margin.iter().zip(kept) {
-                gain.push(if next.width > 0.0 { *margin - *kept } else { Row::splat(-1.0) });
-            }
-            self.integrator(shared.wanted, &shared.drawn).split(simd, gain, splits, roots);
-            for ((split, margin), kept) in splits.iter().zip(&*margin).zip(kept) {
-                mean += split.positive.mean * *margin + split.negative.mean * *kept;
-            }
-        });
-        mean
-    }
-
-    /// Passes the adjoints of that mean, and of what was realised, back to the next step's margin and to the weights of
-    /// a fit there.
-    pub fn pass_back(
-        &self,
-        block: &PathBlock,
-        adjoints: &NodeWeights,
-        sweep: &mut ReverseSweep,
-        fit: Option<(&Basis, &mut [f64])>,
-        scratch: &mut TransitionScratch,
-    ) {
-        let TransitionScratch { shared: Shared { nodes, .. }, amounts, basis: of_basis, splits, .. } = scratch;
-        let problem = self.group.problems[0];
-        let of_continuations = &mut amounts.gain;
-        of_continuations.clear();
-        vectorised!(|simd| {
-            for ((split, state), spot) in splits.iter().zip(nodes.states()).zip(&nodes.spots_over_forward) {
-                let taken = adjoints.mean * split.positive.mean + adjoints.realised * split.positive.realised;
-                sweep.add_margin(simd, problem, self.step + 1, &taken, &state[..problem.shape.state], spot);
-                of_continuations
-                    .push(adjoints.mean * split.negative.mean + adjoints.realised * split.negative.realised);
-            }
-        });
-        if let Some((basis, of_weights)) = fit {
-            // The next step's own fit has left its coordinates behind.
-            if self.next.fit.is_none() {
-                basis.locate(block, nodes, of_basis);
-            }
-            basis.add_adjoints(nodes, of_continuations, of_weights, of_basis);
-        }
     }
 }

@@ -14,7 +14,8 @@ use crate::numerics::simd::{Row, vectorised};
 use crate::numerics::statistics::{Estimate, Moments};
 use crate::runtime::Job;
 use crate::simulation::{
-    Contrast, Evaluator, ExercisePath, FixedPolicy, PathBlock, PathSource, Policy, Purpose, Sensitivities, sample_cash,
+    Contrast, Evaluator, ExercisePath, FixedPolicy, Gradient, PathBlock, PathSource, Policy, Purpose, ReverseSweep,
+    sample_cash,
 };
 use layout::{Layout, MAX_CHUNKS};
 use policy::Polynomials;
@@ -39,7 +40,8 @@ impl Engine for LongstaffSchwartz {
 
     fn memory(&self, trade: &Trade, nearby: usize, request: Request, job: Job) -> Result<u64> {
         let block = |problems: usize| PathBlock::bytes(&trade.schedule, trade.shape, problems);
-        let of_thread = 3 * block(1) + block(nearby) + 2 * block(0);
+        let moved = trade.other_processes(nearby) as u64;
+        let of_thread = (3 + moved) * block(1) + block(nearby) + 2 * block(0) + ReverseSweep::bytes(&trade.schedule);
         let layout = Layout::new(self, &trade.schedule, trade.shape, request.spare_bytes);
         Ok(layout.bytes(job.threads()) + fit::PILOT_BLOCKS as u64 * block(1) + job.threads() as u64 * of_thread)
     }
@@ -101,8 +103,8 @@ impl Solution for Regressions {
         self.fixed_policy().compare(problems, start, contrasts, job)
     }
 
-    fn sensitivities(&self, problem: &ControlProblem, start: f64, job: Job) -> Result<Option<Sensitivities>> {
-        self.fixed_policy().sensitivities(problem, start, job).map(Some)
+    fn gradients(&self, problems: &[&ControlProblem], start: f64, wave: usize, job: Job) -> Result<Vec<Gradient>> {
+        if wave == 0 { self.fixed_policy().gradients(problems, start, job) } else { Ok(Vec::new()) }
     }
 
     /// With several rights, the value bends as all their payoffs do together.

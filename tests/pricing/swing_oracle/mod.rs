@@ -13,7 +13,7 @@ mod terms;
 
 use crate::sweep::{AIM, Truth};
 use grid::Grid;
-pub use terms::{Factor, Market, Penalty, Terms, Total, Volumes, share_of_the_way, volumes};
+pub use terms::{Factor, Market, Penalty, Pillars, Terms, Total, Volumes, share_of_the_way, volumes};
 
 /// The share of a price by which the oracle may be off. `checks` holds it to that.
 pub const ORACLE_DOUBT: f64 = 5e-5;

@@ -48,6 +48,35 @@ pub struct Market {
     /// With no volatility, the model has one factor.
     pub slow: Factor,
     pub correlation: f64,
+    /// They replace the trend and the wave.
+    pub pillars: Option<Pillars>,
+}
+
+/// Forwards at even times, with a straight line in their logarithm from the spot to the first and between them.
+#[derive(Clone, Copy, Debug)]
+pub struct Pillars {
+    pub forwards: [f64; 4],
+    spacing: f64,
+    /// How far today has moved along the curve.
+    pub age: f64,
+}
+
+impl Pillars {
+    /// On a market's curve. The last lies a little past its life.
+    pub fn through(market: &Market, life: f64) -> Self {
+        let spacing = 0.26 * life;
+        Self {
+            forwards: std::array::from_fn(|pillar| market.forward(spacing * (pillar + 1) as f64)),
+            spacing,
+            age: 0.0,
+        }
+    }
+
+    fn at(&self, spot: f64, time: f64) -> f64 {
+        let place = (time + self.age) / self.spacing;
+        let before = (place as usize).checked_sub(1).map_or(spot, |pillar| self.forwards[pillar]);
+        before * (self.forwards[place as usize] / before).powf(place.fract())
+    }
 }
 
 impl Market {
@@ -61,7 +90,8 @@ impl Market {
     }
 
     pub fn forward(&self, time: f64) -> f64 {
-        self.spot * (self.slope * time + self.season * (TAU * time).sin()).exp()
+        let smooth = self.spot * (self.slope * time + self.season * (TAU * time).sin()).exp();
+        self.pillars.map_or(smooth, |pillars| pillars.at(self.spot, time))
     }
 
     /// Of the two factors.
@@ -85,7 +115,9 @@ impl Market {
             }
             model.set_correlation(0, 1, self.correlation).unwrap();
         }
-        if self.slope != 0.0 || self.season != 0.0 {
+        if let Some(Pillars { forwards, spacing, .. }) = self.pillars {
+            model.set_forward_curve(&[1.0, 2.0, 3.0, 4.0].map(|number| number * spacing), &forwards).unwrap();
+        } else if self.slope != 0.0 || self.season != 0.0 {
             let pillars: Vec<f64> = times.iter().copied().filter(|&time| time > 0.0).collect();
             let forwards: Vec<f64> = pillars.iter().map(|&time| self.forward(time)).collect();
             model.set_forward_curve(&pillars, &forwards).unwrap();
@@ -96,7 +128,7 @@ impl Market {
 
 impl fmt::Display for Market {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let Self { spot, rate, slope, season, fast, slow, correlation } = *self;
+        let Self { spot, rate, slope, season, fast, slow, correlation, .. } = *self;
         let factor = |factor: Factor| format!("reversion {:.1} vol {:.2}", factor.mean_reversion, factor.volatility);
         write!(out, "spot {spot:.2} rate {rate:.3} slope {slope:.2} season {season:.2}, {}", factor(fast))?;
         if slow.volatility > 0.0 {

@@ -9,4 +9,4 @@ mod split_hermite;
 
 pub use rotation::Rotation;
 pub use rule::{Drawn, Integrator, Quadrature, write_terms};
-pub use split_hermite::{NodeWeights, RootScratch, Split};
+pub use split_hermite::RootScratch;

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 
 use super::rotation::Rotation;
-use super::split_hermite::{LineWeights, PositiveIntegral, Probe, RootScratch, Split, SplitHermite};
+use super::split_hermite::{LineWeights, PositiveIntegral, Probe, RootScratch, SplitHermite};
 use crate::model::Shocks;
+use crate::numerics::elementary::logistic;
 use crate::numerics::products::inner;
 use crate::numerics::quadratic_expansion::QuadraticExpansion;
-use crate::numerics::simd::{Row, Simd, vectorised};
+use crate::numerics::simd::{Row, Simd, lanes, vectorised};
 
 pub enum Quadrature {
     /// As accurate as its nodes make it.
@@ -23,6 +24,13 @@ pub struct Drawn {
     /// Each node's weight in the interpolant there, or in the expansion's part of degree 2.
     node_weights: Vec<Row>,
     lines: LineWeights,
+}
+
+impl Drawn {
+    #[inline(always)]
+    fn probe(&self) -> Probe<'_> {
+        Probe { shock: &self.shocks[0], lines: &self.lines, nodes: &self.node_weights }
+    }
 }
 
 /// A rule at work on one block of paths.
@@ -114,16 +122,77 @@ impl Integrator<'_> {
         }
     }
 
-    /// See [`SplitHermite::split`]. One right never takes the expansion.
+    /// Writes each term's weight in [`Self::mean`].
     #[inline(always)]
-    pub fn split<S: Simd>(&self, simd: S, gains: &[Row], splits: &mut Vec<Split>, scratch: &mut RootScratch) {
-        let Quadrature::SplitHermite(rule) = self.rule else { unreachable!("only many volumes take the expansion") };
-        rule.split(simd, gains, self.probe(), splits, scratch);
+    pub fn write_mean_weights(&self, weights: &mut Vec<Row>) {
+        weights.clear();
+        match self.rule {
+            Quadrature::Expansion(_) => weights.extend((0..self.terms()).map(|term| Row::splat(f64::from(term == 0)))),
+            Quadrature::SplitHermite(rule) => weights.extend(rule.node_weights().iter().copied().map(Row::splat)),
+        }
+    }
+
+    /// The same for a mean over where the function with these terms is positive. It gives roughly that function's
+    /// variance.
+    #[inline(always)]
+    pub fn write_positive_weights<S: Simd>(
+        &self,
+        simd: S,
+        terms: &[Row],
+        weights: &mut [Row],
+        scratch: &mut RootScratch,
+    ) -> Row {
+        match self.rule {
+            Quadrature::Expansion(rule) => rule.write_positive_weights(simd, terms, weights),
+            Quadrature::SplitHermite(rule) => rule.write_positive_weights(simd, terms, weights, scratch),
+        }
+    }
+
+    /// Writes each term's weight in [`Self::realised`].
+    #[inline(always)]
+    pub fn write_realised_weights(&self, weights: &mut [Row]) {
+        let drawn = self.drawn.expect("the paths' shocks were read");
+        match self.rule {
+            Quadrature::Expansion(_) => {
+                weights.fill(Row::splat(1.0));
+                weights[1..=drawn.shocks.len()].copy_from_slice(&drawn.shocks);
+            }
+            Quadrature::SplitHermite(_) => weights.copy_from_slice(&drawn.node_weights),
+        }
+    }
+
+    /// Writes the weights that realise a mean with [`Self::write_positive_weights`], but for a boundary that is blurred
+    /// to a width of one over `sharpness`.
+    #[inline(always)]
+    pub fn write_realised_positive_weights<S: Simd>(
+        &self,
+        simd: S,
+        terms: &[Row],
+        in_mean: &[Row],
+        sharpness: &Row,
+        weights: &mut [Row],
+    ) {
+        let drawn = self.drawn.expect("the paths' shocks were read");
+        match self.rule {
+            Quadrature::Expansion(rule) => {
+                let straight = rule.straight_at(simd, terms, &drawn.shocks) * *sharpness;
+                let share = lanes!(|l| logistic(simd, straight[l]));
+                weights[0] = share;
+                for (weight, shock) in weights[1..].iter_mut().zip(&drawn.shocks) {
+                    *weight = share * *shock;
+                }
+                // As in the positive part itself, the bend counts by the chance.
+                weights[1 + drawn.shocks.len()] = in_mean[0];
+            }
+            Quadrature::SplitHermite(rule) => {
+                rule.write_positive_weights_at(simd, terms, drawn.probe(), sharpness, weights);
+            }
+        }
     }
 
     #[inline(always)]
     fn probe(&self) -> Option<Probe<'_>> {
-        self.drawn.map(|drawn| Probe { shock: &drawn.shocks[0], lines: &drawn.lines, nodes: &drawn.node_weights })
+        self.drawn.map(Drawn::probe)
     }
 }
 

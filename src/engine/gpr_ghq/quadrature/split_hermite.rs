@@ -4,9 +4,11 @@
 //! number grows only in proportion.
 
 use crate::model::Shocks;
+use crate::numerics::elementary::logistic;
 use crate::numerics::hermite::GaussHermite;
 use crate::numerics::positive_part::{KinkedRule, MAX_SCAN};
-use crate::numerics::simd::{Row, Simd};
+use crate::numerics::products::inner;
+use crate::numerics::simd::{Row, Simd, lanes};
 
 /// The most lines under two shocks.
 const MAX_LINES: usize = 8;
@@ -20,7 +22,7 @@ pub struct SplitHermite {
     node_weights: Vec<f64>,
 }
 
-/// Each line's weight in the interpolant at some shocks, and room for finding it.
+/// Each line's weight in the interpolant at some shocks, and each node's along a line.
 #[derive(Default)]
 pub struct LineWeights {
     weights: Vec<Row>,
@@ -45,25 +47,10 @@ pub struct PositiveIntegral {
     pub variance: Row,
 }
 
-/// A node's weight in the mean, and at the drawn shocks.
-#[derive(Clone, Copy)]
-pub struct NodeWeights {
-    pub mean: Row,
-    pub realised: Row,
-}
-
-/// A node's weights over the stretches where a function is positive, and over the others.
-#[derive(Clone, Copy)]
-pub struct Split {
-    pub positive: NodeWeights,
-    pub negative: NodeWeights,
-}
-
 #[derive(Default)]
 pub struct RootScratch {
     coefficients: Vec<Row>,
     scanned: Vec<Row>,
-    weights: Vec<Row>,
 }
 
 impl SplitHermite {
@@ -136,7 +123,7 @@ impl SplitHermite {
     ) -> PositiveIntegral {
         let rule = &self.along.rule;
         let shock = probe.map_or(&Row::ZERO, |probe| probe.shock);
-        let RootScratch { coefficients, scanned, .. } = scratch.resized(rule.nodes().len());
+        let RootScratch { coefficients, scanned } = scratch.resized(rule.nodes().len());
         let mut integral = PositiveIntegral { mean: Row::ZERO, realised: Row::ZERO, variance: Row::ZERO };
         for (line, (values, &weight)) in values.chunks(rule.nodes().len()).zip(&self.line_weights).enumerate() {
             rule.analyse(simd, values, coefficients);
@@ -153,32 +140,53 @@ impl SplitHermite {
         integral
     }
 
-    /// Writes each node's split, for the function with these values at the nodes.
+    /// Writes each node's weight in a mean over where the function with these values is positive, and gives
+    /// [`PositiveIntegral::variance`].
     #[inline(always)]
-    pub fn split<S: Simd>(
+    pub fn write_positive_weights<S: Simd>(
         &self,
         simd: S,
         values: &[Row],
-        probe: Option<Probe>,
-        splits: &mut Vec<Split>,
+        weights: &mut [Row],
         scratch: &mut RootScratch,
-    ) {
+    ) -> Row {
         let rule = &self.along.rule;
-        let shock = probe.map_or(&Row::ZERO, |probe| probe.shock);
-        let RootScratch { coefficients, scanned, weights } = scratch.resized(rule.nodes().len());
-        splits.clear();
-        for (values, &line_weight) in values.chunks(rule.nodes().len()).zip(&self.line_weights) {
+        let length = rule.nodes().len();
+        let RootScratch { coefficients, scanned } = scratch.resized(length);
+        let mut variance = Row::ZERO;
+        for ((values, weights), &of_line) in
+            values.chunks(length).zip(weights.chunks_mut(length)).zip(&self.line_weights)
+        {
             rule.analyse(simd, values, coefficients);
-            let holds_probe = self.along.positive_weights(simd, coefficients, shock, scanned, weights);
-            for weight in &*weights {
-                let node = splits.len();
-                let at_probe = probe.map_or(Row::ZERO, |probe| probe.nodes[node]);
-                let positive = NodeWeights { mean: *weight * line_weight, realised: at_probe * holds_probe };
-                let negative = NodeWeights {
-                    mean: Row::splat(self.node_weights[node]) - positive.mean,
-                    realised: at_probe - positive.realised,
-                };
-                splits.push(Split { positive, negative });
+            self.along.positive_weights(simd, coefficients, &Row::ZERO, scanned, weights);
+            for weight in weights {
+                *weight = *weight * of_line;
+            }
+            for coefficient in coefficients.iter().skip(1).take(2) {
+                variance.add_scaled(simd, of_line, &(*coefficient * *coefficient));
+            }
+        }
+        variance
+    }
+
+    /// The same at a probe, where each line counts by degrees as the function turns positive on it.
+    #[inline(always)]
+    pub fn write_positive_weights_at<S: Simd>(
+        &self,
+        simd: S,
+        values: &[Row],
+        probe: Probe,
+        sharpness: &Row,
+        weights: &mut [Row],
+    ) {
+        let length = self.along.rule.nodes().len();
+        for ((values, weights), at_probe) in
+            values.chunks(length).zip(weights.chunks_mut(length)).zip(probe.nodes.chunks(length))
+        {
+            let on_line = inner(simd, &probe.lines.on_axis, values) * *sharpness;
+            let share = lanes!(|l| logistic(simd, on_line[l]));
+            for (weight, at_probe) in weights.iter_mut().zip(at_probe) {
+                *weight = *at_probe * share;
             }
         }
     }
@@ -188,7 +196,6 @@ impl RootScratch {
     #[inline(always)]
     fn resized(&mut self, length: usize) -> &mut Self {
         self.coefficients.resize(length, Row::ZERO);
-        self.weights.resize(length, Row::ZERO);
         self.scanned.resize(MAX_SCAN, Row::ZERO);
         self
     }
