@@ -25,11 +25,11 @@ inline Calendar calendar_of(const Arguments &arguments) {
     return {named(arguments, "holidays"), named(arguments, "fixing_dates"), named(arguments, "exercise_dates")};
 }
 
-inline Market market_of(const Arguments &arguments, const Block &model) {
+inline Market market_of(const Arguments &arguments, const Block &model, const Scenario &scenario = {}) {
     return make_market(model,
                        {named(arguments, "spot"), named(arguments, "forward_curve"), named(arguments, "discount_curve"),
                         named(arguments, "volatility_curve"), named(arguments, "variance_curve")},
-                       named(arguments, "valuation_date").single());
+                       named(arguments, "valuation_date").single(), scenario);
 }
 
 // For arguments that each take one value, and have the names of a form's parameters.

@@ -9,6 +9,7 @@ namespace addin {
 std::vector<Block> read_factors(const Block &model);
 
 // All but the discount curve.
-Market make_commodity(const Block &model, double rate, const MarketRanges &ranges, const Cell &valuation_date);
+Market make_commodity(const Block &model, double rate, const MarketRanges &ranges, const Cell &valuation_date,
+                      const Scenario &scenario);
 
 } // namespace addin

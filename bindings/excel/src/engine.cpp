@@ -1,9 +1,14 @@
 #include "engine.hpp"
 
 #include "excel.hpp"
+#include "figures.hpp"
+#include "text.hpp"
 
 namespace addin {
 namespace {
+
+// The library's, 2 GiB.
+constexpr double default_memory_limit = uint64_t{1} << 31;
 
 int32_t stop_at_escape(double, void *) noexcept { return escape_was_pressed(); }
 
@@ -44,11 +49,22 @@ Handle<mavopt_pricer> make_pricer(const Block &engine, uint64_t default_paths) {
     apply(pricer, mavopt_pricer_set_variance_predictors, engine["variance_predictors"]);
     apply(pricer, mavopt_pricer_set_seed, engine["seed"]);
     apply(pricer, mavopt_pricer_set_memory_limit, engine["memory_limit"]);
+    if (const Cell greeks = engine["greeks"]; !greeks.is_blank()) {
+        check(mavopt_pricer_set_greeks(pricer, read_greeks(greeks)));
+    }
     // One engine block can then serve a sheet, and only MAV.BOUNDS pays for the bounds.
     if (engine["tolerance"].is_blank() && (default_paths == 0 || engine["bound_paths"].number_or(0) == 0)) {
         check(mavopt_pricer_set_bound_paths(pricer, default_paths));
     }
     return handle;
+}
+
+void require_memory(const Block &engine, double bytes, const std::string &advice) {
+    if (const double limit = engine["memory_limit"].number_or(default_memory_limit); bytes > limit) {
+        throw Failure{xl::Error::num, "the table needs " + to_text(bytes) +
+                                          " bytes, and the engine's memory_limit is " + to_text(limit) +
+                                          "; raise that, or " + advice};
+    }
 }
 
 } // namespace addin

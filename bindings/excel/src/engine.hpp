@@ -13,4 +13,7 @@ Block read_engine(const Range &range);
 // tolerance needs them.
 Handle<mavopt_pricer> make_pricer(const Block &engine, uint64_t default_paths);
 
+// Holds the add-in's own tables to the engine's memory limit, as the library holds its work.
+void require_memory(const Block &engine, double bytes, const std::string &advice);
+
 } // namespace addin

@@ -19,4 +19,12 @@ bool escape_was_pressed() {
     return call_excel(xl::Callback::abort, &pressed) && pressed.type() == xl::Type::boolean && pressed.integer;
 }
 
+Failure stopped_by_escape() { return {xl::Error::na, "Esc stopped the calculation; press Ctrl+Alt+F9 to do it again"}; }
+
+void stop_for_escape() {
+    if (escape_was_pressed()) {
+        throw stopped_by_escape();
+    }
+}
+
 } // namespace addin

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "xlcall.hpp"
+#include "result.hpp"
 
 namespace addin {
 
@@ -11,5 +11,8 @@ namespace addin {
 bool call_excel(xl::Callback function, xl::Oper *result, std::vector<xl::Oper *> arguments = {});
 
 bool escape_was_pressed();
+Failure stopped_by_escape();
+// Throws that failure after Esc. It is for the add-in's own long loops.
+void stop_for_escape();
 
 } // namespace addin

@@ -1,14 +1,20 @@
 #include "figures.hpp"
 
+#include <map>
+
 #include "mavopt.h"
+#include "text.hpp"
 
 namespace addin {
 
-const std::vector<Figure> estimated_figures{
-    {"price", MAVOPT_FIGURE_PRICE},           {"exercise value", MAVOPT_FIGURE_EXERCISE_VALUE},
-    {"hold value", MAVOPT_FIGURE_HOLD_VALUE}, {"delta", MAVOPT_FIGURE_DELTA, true},
-    {"gamma", MAVOPT_FIGURE_GAMMA, true},     {"vega", MAVOPT_FIGURE_VEGA, true},
-    {"rho", MAVOPT_FIGURE_RHO, true},         {"theta", MAVOPT_FIGURE_THETA, true}};
+const std::vector<Figure> estimated_figures{{"price", MAVOPT_FIGURE_PRICE},
+                                            {"exercise value", MAVOPT_FIGURE_EXERCISE_VALUE},
+                                            {"hold value", MAVOPT_FIGURE_HOLD_VALUE},
+                                            {"delta", MAVOPT_FIGURE_DELTA, MAVOPT_GREEKS_FIRST_ORDER},
+                                            {"gamma", MAVOPT_FIGURE_GAMMA, MAVOPT_GREEKS_GAMMA},
+                                            {"vega", MAVOPT_FIGURE_VEGA, MAVOPT_GREEKS_FIRST_ORDER},
+                                            {"rho", MAVOPT_FIGURE_RHO, MAVOPT_GREEKS_FIRST_ORDER},
+                                            {"theta", MAVOPT_FIGURE_THETA, MAVOPT_GREEKS_THETA}};
 
 const std::vector<Figure> bound_figures{
     {"lower bound", MAVOPT_FIGURE_LOWER_BOUND},         {"lower bound error", MAVOPT_FIGURE_LOWER_BOUND_ERROR},
@@ -34,18 +40,33 @@ std::vector<Figure> read_figures(const Range &range) {
     for (const Figure &figure : offered) {
         labels.push_back(figure.label);
     }
-    if (range.is_empty()) {
-        refuse(std::string(range.argument()) + " is blank; it must name one or more of " + alternatives(labels));
-    }
     std::vector<Figure> figures;
-    for (int row = 0; row < range.rows(); ++row) {
-        for (int column = 0; column < range.columns(); ++column) {
-            if (const Cell cell = range.at(row, column); !cell.is_blank()) {
-                figures.push_back(offered[cell.choice(labels)]);
-            }
-        }
+    for (const size_t choice : range.choices(labels)) {
+        figures.push_back(offered[choice]);
     }
     return figures;
+}
+
+uint32_t read_greeks(const Cell &cell) {
+    std::map<std::string, uint32_t> known{
+        {key_of("first order"), MAVOPT_GREEKS_FIRST_ORDER},
+        {"all", MAVOPT_GREEKS_FIRST_ORDER | MAVOPT_GREEKS_GAMMA | MAVOPT_GREEKS_THETA}};
+    for (const Figure &figure : estimated_figures) {
+        known.emplace(key_of(figure.label), figure.greeks);
+    }
+    const std::string text = cell.text();
+    uint32_t greeks = 0;
+    for (size_t start = 0; start <= text.size();) {
+        const size_t end = std::min(text.find_first_of(",;+", start), text.size());
+        const uint32_t named = known[key_of(text.substr(start, end - start))];
+        if (named == 0) {
+            cell.refuse(
+                "it must be all, first order, delta, vega, rho, gamma or theta, or several with commas between");
+        }
+        greeks |= named;
+        start = end + 1;
+    }
+    return greeks;
 }
 
 } // namespace addin

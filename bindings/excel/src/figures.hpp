@@ -11,7 +11,8 @@ namespace addin {
 struct Figure {
     const char *label;
     int32_t number; // A MAVOPT_FIGURE_ value.
-    bool is_greek = false;
+    // The MAVOPT_GREEKS_ value that pays for it, or 0 if it is no Greek.
+    uint32_t greeks = 0;
 };
 
 // Those that have an error; those that come with bounds; and those that a swing's holder reads each morning.
@@ -26,5 +27,8 @@ Value shown(const Figure &figure, double value);
 
 // At least one figure that has an error, or aim_met, in the order of the cells. Blank cells are passed over.
 std::vector<Figure> read_figures(const Range &range);
+
+// The sum of MAVOPT_GREEKS_ values for text such as "first order, gamma".
+uint32_t read_greeks(const Cell &cell);
 
 } // namespace addin

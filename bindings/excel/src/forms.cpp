@@ -25,6 +25,9 @@ constexpr Parameter memory_limit{"memory_limit", "Optional. The most bytes that 
 constexpr Parameter accuracy{
     "accuracy", "Optional. The aim for the price's error, from 0.001% to 5% of the price. The default is the model's",
     true};
+constexpr Parameter greeks{
+    "greeks", "Optional. The Greeks to pay for: first order, gamma or theta, with commas between. The default is all",
+    true};
 
 } // namespace
 
@@ -132,7 +135,8 @@ const Form gpr_ghq{"engine",
                     variance_predictors,
                     seed,
                     memory_limit,
-                    accuracy}};
+                    accuracy,
+                    greeks}};
 
 const Form longstaff_schwartz{"engine",
                               "Longstaff-Schwartz",
@@ -141,8 +145,9 @@ const Form longstaff_schwartz{"engine",
                                bound_paths,
                                variance_predictors,
                                seed,
-                               memory_limit}};
+                               memory_limit,
+                               greeks}};
 
-const Form binomial_chain{"engine", "binomial chain", {bound_paths, seed, memory_limit}};
+const Form binomial_chain{"engine", "binomial chain", {bound_paths, seed, memory_limit, greeks}};
 
 } // namespace addin::forms

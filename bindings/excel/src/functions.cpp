@@ -1,5 +1,6 @@
 #include "functions.hpp"
 
+#include "book.hpp"
 #include "show.hpp"
 #include "stack.hpp"
 
@@ -23,6 +24,9 @@ constexpr Parameter volatility_curve{
     "volatility_curve", "Optional. Dates beside the instantaneous volatility up to each, in place of the volatility"};
 constexpr Parameter today{"valuation_date", "Today"};
 constexpr Parameter asset{"asset", "The name of the asset. Optional if there is only one"};
+
+constexpr Parameter path_dates{"dates", "The dates to look at, from the valuation date on"};
+constexpr Parameter path_count{"paths", "Optional. The number of paths. The default is 4096"};
 
 const std::vector<Parameter> trade_parameters{
     spots,
@@ -62,6 +66,28 @@ std::vector<Parameter> figures_and_trade() {
         trade_parameters);
 }
 
+// An error among the moves spoils only its own scenario.
+std::vector<Parameter> moves_and_trade() {
+    Parameter moves{"moves", "A table with a row for each scenario, under headings such as scenario, prices, "
+                             "volatility, rate, an asset's name, or gas 2027-03-15 for one forward"};
+    moves.reads_its_own_errors = true;
+    return joined({moves}, trade_parameters);
+}
+
+// A book stands in the place of the terms. Its trades may each carry tables of the same names.
+std::vector<Parameter> book_parameters() {
+    std::vector<Parameter> parameters = trade_parameters;
+    for (Parameter &parameter : parameters) {
+        if (std::string_view(parameter.name) == terms.name) {
+            parameter.help = "One trade's terms, a table with a row of terms for each trade, or MAV.BOOK";
+            parameter.reads_its_own_errors = true;
+        } else if (std::string_view(parameter.name) == today.name) {
+            parameter = today;
+        }
+    }
+    return parameters;
+}
+
 Table version(const Arguments &) { return {{std::string(mavopt_version())}}; }
 
 Function block_function(const char *name, const char *help, const Form &form,
@@ -74,10 +100,18 @@ Table terms_with_tables(const Arguments &arguments) {
     return stack_ranges(arguments.front().values(), {arguments.begin() + 1, arguments.end()});
 }
 
+Table book_with_trade(const Arguments &arguments) {
+    return write_book(named(arguments, "book"), named(arguments, "terms"), named(arguments, "name"),
+                      named(arguments, "quantity"));
+}
+
 Function passing_on_errors(Function function) {
-    function.run = [run = function.run](const Arguments &arguments) {
-        for (const Range &argument : arguments) {
-            for (const Range &part : unstack(argument)) {
+    function.run = [run = function.run, parameters = function.parameters](const Arguments &arguments) {
+        for (size_t i = 0; i < arguments.size(); ++i) {
+            if (parameters[i].reads_its_own_errors) {
+                continue;
+            }
+            for (const Range &part : unstack(arguments[i])) {
                 part.pass_on_errors();
             }
         }
@@ -125,7 +159,7 @@ std::vector<Function> list_functions() {
          trade_parameters, show::report},
         {"MAV.PICK",
          "Takes one figure, or one list of figures, out of a report",
-         {{"report", "All that MAV.REPORT gives, such as A1#"},
+         {{"report", "All that MAV.REPORT or MAV.RISKS gives, such as A1#"},
           {"figure", "A name in the report's first column, such as price or expected volume"},
           {"name", "Optional. The asset or factor, as in the report's second column"}},
          show::pick},
@@ -150,6 +184,24 @@ std::vector<Function> list_functions() {
         {"MAV.FIT",
          "How well a calibration fits: each parameter, whether the quotes pin it down, and each quote's miss",
          calibration_parameters, show::fit},
+        {"MAV.RISKS", "The price, Greeks, risks by bucket and expected volumes, each with its error", trade_parameters,
+         show::risks},
+        {"MAV.SCENARIOS", "A trade's change in value under each of a table of market moves, with its error",
+         moves_and_trade(), show::scenarios},
+        {"MAV.EXPOSURE", "The expected and potential exposure of a netted book, on each date",
+         joined({path_dates,
+                 path_count,
+                 {"quantiles", "Optional. One or more levels of potential exposure. The default is 95%"}},
+                book_parameters()),
+         show::exposure},
+        {"MAV.PATHS",
+         "The simulated spots, values, cash and volumes of a book: a row for each path, a column for each date",
+         joined({path_dates,
+                 path_count,
+                 {"figures", "One name, or a range of names: spot, value, cash or volume. Add an asset's or a trade's "
+                             "name for that one alone, as in spot oil"}},
+                book_parameters()),
+         show::paths},
     };
     std::vector<Function> all{
         block_function("MAV.BLACK.SCHOLES", "The Black-Scholes model", forms::black_scholes),
@@ -165,6 +217,13 @@ std::vector<Function> list_functions() {
          terms_with_tables},
         block_function("MAV.TERMS", "The terms of a trade that fixes on real dates", forms::dated),
         block_function("MAV.UNIFORM", "The terms of a trade with evenly spaced fixings", forms::uniform),
+        {"MAV.BOOK",
+         "A book with one more trade in it, for MAV.EXPOSURE and MAV.PATHS",
+         {{"book", "Optional. The trades so far: a table with a row for each, or another MAV.BOOK"},
+          terms,
+          {"name", "Optional. The trade's name. The default is its number in the book"},
+          {"quantity", "Optional. The multiple of the trade that is held, negative if it was sold. The default is 1"}},
+         book_with_trade},
         block_function("MAV.GPR.GHQ", "The default engine: Gaussian process regression", forms::gpr_ghq),
         block_function("MAV.LONGSTAFF.SCHWARTZ", "The least-squares Monte Carlo engine", forms::longstaff_schwartz),
         block_function("MAV.BINOMIAL.CHAIN", "The tree engine, for Black-Scholes", forms::binomial_chain),

@@ -4,8 +4,10 @@
 #include <cstdlib>
 #include <cstring>
 #include <memory>
+#include <optional>
 #include <string>
 
+#include "excel.hpp"
 #include "mavopt.h"
 #include "range.hpp"
 
@@ -19,13 +21,14 @@ struct Free {
     void operator()(mavopt_calibration *handle) const { mavopt_calibration_free(handle); }
     void operator()(mavopt_fit *handle) const { mavopt_fit_free(handle); }
     void operator()(mavopt_result *handle) const { mavopt_result_free(handle); }
+    void operator()(mavopt_simulation *handle) const { mavopt_simulation_free(handle); }
 };
 
 template <typename T> using Handle = std::unique_ptr<T, Free>;
 
 inline void check(mavopt_status status, const std::string &context = "") {
     if (status == MAVOPT_ERROR_CANCELLED) {
-        throw Failure{xl::Error::na, "Esc stopped the calculation; press Ctrl+Alt+F9 to do it again"};
+        throw stopped_by_escape();
     }
     if (status != MAVOPT_OK) {
         throw Failure{xl::Error::num, (context.empty() ? "" : context + ": ") + mavopt_last_error()};
@@ -45,6 +48,13 @@ T get(Function function, Arguments... arguments) {
     T value{};
     check(function(arguments..., &value));
     return value;
+}
+
+// The same, or nothing if the library has no such number.
+template <typename Function, typename... Arguments>
+std::optional<double> try_get(Function function, Arguments... arguments) {
+    double value = 0;
+    return function(arguments..., &value) == MAVOPT_OK ? std::optional(value) : std::nullopt;
 }
 
 // Calls a function of the library whose last argument receives a handle.

@@ -16,9 +16,9 @@ void Names::add(const Cell &name) {
     names_.push_back(name.text());
 }
 
-bool Names::has(const Cell &name) const {
+bool Names::has(const std::string &name) const {
     return std::any_of(names_.begin(), names_.end(),
-                       [key = name.key()](const std::string &known) { return key_of(known) == key; });
+                       [key = key_of(name)](const std::string &known) { return key_of(known) == key; });
 }
 
 uint32_t Names::index_of(const Cell &name) const {

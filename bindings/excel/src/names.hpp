@@ -18,7 +18,8 @@ public:
 
     uint32_t size() const { return static_cast<uint32_t>(names_.size()); }
     const std::string &operator[](size_t index) const { return names_[index]; }
-    bool has(const Cell &name) const;
+    bool has(const std::string &name) const;
+    bool has(const Cell &name) const { return has(name.text()); }
     // A blank means the only one, and is refused if there are several.
     uint32_t index_of(const Cell &name) const;
     std::vector<const char *> list() const;

@@ -1,7 +1,6 @@
 #include "range.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "text.hpp"
@@ -144,8 +143,7 @@ std::string Cell::place() const {
 std::string Cell::content() const {
     const Value held = value();
     if (const auto *number = std::get_if<double>(&held)) {
-        char digits[32];
-        return {digits, std::to_chars(digits, digits + sizeof digits, *number, std::chars_format::general, 15).ptr};
+        return to_text(*number);
     }
     if (const auto *truth = std::get_if<bool>(&held)) {
         return *truth ? "TRUE" : "FALSE";
@@ -210,6 +208,29 @@ Cell Range::single() const {
         addin::refuse(std::string(argument_) + " is a range; it must be one value");
     }
     return at(0, 0);
+}
+
+std::vector<Cell> Range::filled_cells() const {
+    std::vector<Cell> cells;
+    for (int row = 0; row < rows(); ++row) {
+        for (int column = 0; column < columns(); ++column) {
+            if (const Cell cell = at(row, column); !cell.is_blank()) {
+                cells.push_back(cell);
+            }
+        }
+    }
+    return cells;
+}
+
+std::vector<size_t> Range::choices(const std::vector<const char *> &names) const {
+    if (is_empty()) {
+        addin::refuse(std::string(argument_) + " is blank; it must name one or more of " + alternatives(names));
+    }
+    std::vector<size_t> indices;
+    for (const Cell &cell : filled_cells()) {
+        indices.push_back(cell.choice(names));
+    }
+    return indices;
 }
 
 Range Range::transposed() const {

@@ -69,6 +69,10 @@ public:
     Cell at(int row, int column) const;
     // For an argument that takes one value.
     Cell single() const;
+    // Those that are not blank, row by row.
+    std::vector<Cell> filled_cells() const;
+    // The index of the name in each of those. There must be at least one.
+    std::vector<size_t> choices(const std::vector<const char *> &names) const;
 
     Range transposed() const;
     // The rows from `first` up to `end`, which is left out.

@@ -9,19 +9,21 @@ struct Headings {
     int row = 0, known = 0;
 };
 
-int known_in(const Range &range, int row, const Form &form) {
+using IsKnown = std::function<bool(const Cell &)>;
+
+int known_in(const Range &range, int row, const IsKnown &is_known) {
     int known = 0;
     for (int column = 0; column < range.columns(); ++column) {
-        known += find_parameter(form, range.at(row, column)) != nullptr;
+        known += is_known(range.at(row, column));
     }
     return known;
 }
 
 // Only words may stand above the headings, so no record is taken for a title.
-Headings find_headings(const Range &range, const Form &form) {
+Headings find_headings(const Range &range, const IsKnown &is_known) {
     Headings best;
     for (int row = 0, end = std::min(range.heading_rows() + 1, range.rows()); row < end; ++row) {
-        if (const int known = known_in(range, row, form); known > best.known) {
+        if (const int known = known_in(range, row, is_known); known > best.known) {
             best = {row, known};
         }
     }
@@ -57,21 +59,27 @@ bool is_remark(const Cell &heading) {
     return std::find(remarks.begin(), remarks.end(), key) != remarks.end();
 }
 
+std::optional<HeadedTable> find_headed_table(const Range &range, const IsKnown &is_known) {
+    const Headings above = find_headings(range, is_known), beside = find_headings(range.transposed(), is_known);
+    if (above.known == 0 && beside.known == 0) {
+        return {};
+    }
+    return above.known >= beside.known ? HeadedTable{range, above.row} : HeadedTable{range.transposed(), beside.row};
+}
+
 std::vector<Block> read_records(const Range &range, const Form &form) {
     if (range.is_empty()) {
         return {};
     }
-    const Headings above = find_headings(range, form), beside = find_headings(range.transposed(), form);
-    if (above.known == 0 && beside.known == 0) {
+    const auto headed = find_headed_table(range, [&](const Cell &cell) { return find_parameter(form, cell); });
+    if (!headed) {
         range.refuse_shape("it needs headings, from " + parameter_names(form) +
                            ". For an Excel table, add [#All] to its name");
     }
-    const bool runs_down = above.known >= beside.known;
-    const Range table = runs_down ? range : range.transposed();
-    const Headings headings = runs_down ? above : beside;
-    const std::map<std::string, int> columns = columns_of(table, headings.row, form);
+    const Range &table = headed->cells;
+    const std::map<std::string, int> columns = columns_of(table, headed->top, form);
     std::vector<Block> records;
-    for (int row = headings.row + 1; row < table.rows(); ++row) {
+    for (int row = headed->top + 1; row < table.rows(); ++row) {
         std::map<std::string, Cell> values;
         bool is_blank = true;
         for (const auto &[name, column] : columns) {

@@ -4,10 +4,13 @@
 #include <new>
 #include <windows.h>
 
+#include "text.hpp"
+
 namespace addin {
 namespace {
 
 constexpr size_t max_text = 32767;
+constexpr double sheet_rows = 1 << 20, sheet_columns = 1 << 14;
 
 // Writes any text at `spare`, and moves that past it.
 xl::Oper cell_of(const Value &value, wchar_t *&spare) {
@@ -35,6 +38,13 @@ xl::Oper cell_of(const Value &value, wchar_t *&spare) {
 }
 
 } // namespace
+
+void require_room_on_a_sheet(double rows, double columns, const std::string &advice) {
+    if (rows > sheet_rows || columns > sheet_columns) {
+        refuse("the table would have " + to_text(rows) + " rows and " + to_text(columns) +
+               " columns, and a sheet has " + to_text(sheet_rows) + " and " + to_text(sheet_columns) + "; " + advice);
+    }
+}
 
 void Release::operator()(xl::Oper *oper) const { ::operator delete(oper); }
 

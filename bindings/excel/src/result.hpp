@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -25,6 +26,14 @@ using Value = std::variant<double, bool, std::string, xl::Error>;
 using Table = std::vector<std::vector<Value>>;
 
 inline std::vector<Value> words(std::initializer_list<std::string> texts) { return {texts.begin(), texts.end()}; }
+
+inline Value or_not_available(std::optional<double> figure) { return figure ? Value(*figure) : Value(xl::Error::na); }
+
+// A cell is held twice on its way to Excel.
+constexpr size_t bytes_of_a_shown_cell = sizeof(Value) + sizeof(xl::Oper);
+
+// Refuses a table that no sheet could hold. The sizes are doubles, so that no product of inputs can overflow.
+void require_room_on_a_sheet(double rows, double columns, const std::string &advice);
 
 struct Release {
     void operator()(xl::Oper *oper) const;

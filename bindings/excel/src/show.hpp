@@ -15,7 +15,15 @@ Table estimates(const Arguments &arguments);
 
 // In show_report.cpp: every figure from one calculation, and the function that takes some out of that.
 Table report(const Arguments &arguments);
+Table risks(const Arguments &arguments);
 Table pick(const Arguments &arguments);
+
+// In show_scenarios.cpp.
+Table scenarios(const Arguments &arguments);
+
+// In show_paths.cpp: a book on dates to come.
+Table exposure(const Arguments &arguments);
+Table paths(const Arguments &arguments);
 
 // In show_terms.cpp: what the add-in makes of a term sheet.
 Table schedule(const Arguments &arguments);

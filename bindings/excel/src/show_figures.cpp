@@ -1,15 +1,8 @@
-#include <functional>
-
 #include "figures.hpp"
 #include "show.hpp"
 #include "valuation.hpp"
 
 namespace addin::show {
-namespace {
-
-Value or_not_available(std::optional<double> figure) { return figure ? Value(*figure) : Value(xl::Error::na); }
-
-} // namespace
 
 Table price(const Arguments &arguments) {
     const Block model = block_of(arguments, forms::black_scholes), terms = block_of(arguments, forms::uniform);
@@ -33,11 +26,11 @@ Table greeks(const Arguments &arguments) {
     const Valuation valuation(arguments, Work::greeks);
     Table table{{std::string("price"), valuation[MAVOPT_FIGURE_PRICE]}};
     for (const Figure &figure : estimated_figures) {
-        if (const auto value = valuation.find(figure.number); value && figure.is_greek) {
+        if (const auto value = valuation.find(figure.number); value && figure.greeks != 0) {
             table.push_back({std::string(figure.label), *value});
         }
     }
-    for (const Risk &risk : valuation.risks()) {
+    for (const Bucket &risk : valuation.risks()) {
         const std::string name = valuation.market().is_commodity ? " " + risk.name : "";
         table.push_back({risk.date ? "delta" + name + " " + to_iso(*risk.date) : risk.figure + name, risk.value});
     }
@@ -60,11 +53,14 @@ Table exercise(const Arguments &arguments) {
             {std::string("hold value"), hold}};
 }
 
-// A figure and its error come from one calculation, and the Greeks are paid for only if one is named.
+// A figure and its error come from one calculation, and only the Greeks that are named are paid for.
 Table estimates(const Arguments &arguments) {
     const std::vector<Figure> figures = read_figures(named(arguments, "figures"));
-    const bool has_greek = std::any_of(figures.begin(), figures.end(), std::mem_fn(&Figure::is_greek));
-    const Valuation valuation(arguments, has_greek ? Work::greeks : Work::price);
+    uint32_t named_greeks = 0;
+    for (const Figure &figure : figures) {
+        named_greeks |= figure.greeks;
+    }
+    const Valuation valuation(arguments, named_greeks != 0 ? Work::greeks : Work::price, named_greeks);
     Table table;
     for (const Figure &figure : figures) {
         if (figure.number == MAVOPT_FIGURE_EXERCISE_VALUE && !valuation.find(figure.number)) {

@@ -6,7 +6,7 @@
 namespace addin::show {
 namespace {
 
-enum Column : int { figure_column, name_column, date_column, value_column };
+enum Column : int { figure_column, name_column, date_column, value_column, error_column };
 
 const std::vector<Value> headings{std::string("figure"), std::string("name"), std::string("date"),
                                   std::string("value")};
@@ -27,18 +27,26 @@ void add_figures(Table &table, const Valuation &valuation, const std::vector<Fig
     }
 }
 
-void add_volumes(Table &table, const Valuation &valuation) {
-    const std::vector<Date> &dates = valuation.swing()->dates;
-    std::map<int, double> months;
-    for (size_t i = 0; i < dates.size(); ++i) {
-        months[month_of(dates[i])] += valuation.expected_volume(i);
+std::vector<Bucket> buckets_of(const Valuation &valuation) {
+    std::vector<Bucket> buckets = valuation.risks();
+    const std::vector<Bucket> volumes = valuation.volumes();
+    buckets.insert(buckets.end(), volumes.begin(), volumes.end());
+    return buckets;
+}
+
+// The value in one row, and its error if the table has a column of those.
+std::vector<Value> numbers_in(const Range &report, int row) {
+    std::vector<Value> numbers;
+    for (int column = value_column; column < report.columns(); ++column) {
+        numbers.push_back(report.at(row, column).value());
     }
-    for (const auto &[month, volume] : months) {
-        add_row(table, "monthly volume", volume, start_of_month(month));
-    }
-    for (size_t i = 0; i < dates.size(); ++i) {
-        add_row(table, "expected volume", valuation.expected_volume(i), dates[i]);
-    }
+    return numbers;
+}
+
+bool is_report(const Range &range) {
+    const bool has_errors = range.columns() == error_column + 1 && range.at(0, error_column).key() == "error";
+    return range.rows() >= 2 && (range.columns() == value_column + 1 || has_errors) &&
+           range.at(0, figure_column).key() == "figure";
 }
 
 // The different words in one column of these rows.
@@ -71,19 +79,34 @@ Table report(const Arguments &arguments) {
     if (!read_engine(named(arguments, "engine"))["accuracy"].is_blank()) {
         add_figures(table, valuation, {aim_met});
     }
-    for (const Risk &risk : valuation.risks()) {
-        add_row(table, risk.figure, risk.value, risk.date, risk.name);
+    for (const Bucket &bucket : buckets_of(valuation)) {
+        add_row(table, bucket.figure, bucket.value, bucket.date, bucket.name);
     }
-    if (valuation.swing()) {
-        add_volumes(table, valuation);
+    return table;
+}
+
+Table risks(const Arguments &arguments) {
+    const Valuation valuation(arguments, Work::greeks);
+    Table table{headings};
+    table.back().emplace_back(std::string("error"));
+    for (const Figure &figure : estimated_figures) {
+        const auto value = valuation.find(figure.number);
+        if (value && (figure.number == MAVOPT_FIGURE_PRICE || figure.greeks != 0)) {
+            add_row(table, figure.label, *value);
+            table.back().emplace_back(valuation.error_of(figure.number));
+        }
+    }
+    for (const Bucket &bucket : buckets_of(valuation)) {
+        add_row(table, bucket.figure, bucket.value, bucket.date, bucket.name);
+        table.back().push_back(or_not_available(bucket.error));
     }
     return table;
 }
 
 Table pick(const Arguments &arguments) {
     const Range report = named(arguments, "report");
-    if (report.rows() < 2 || report.columns() != 4 || report.at(0, figure_column).key() != "figure") {
-        report.refuse_shape("it must be all that MAV.REPORT gives, as in A1#");
+    if (!is_report(report)) {
+        report.refuse_shape("it must be all that MAV.REPORT or MAV.RISKS gives, as in A1#");
     }
     std::vector<int> rows;
     for (int row = 1; row < report.rows(); ++row) {
@@ -100,12 +123,12 @@ Table pick(const Arguments &arguments) {
         rows = rows_with(report, rows, name_column, name);
     }
     if (!has_dates && (!name.is_blank() || names.size() == 0)) {
-        return {{report.at(rows.front(), value_column).value()}};
+        return {numbers_in(report, rows.front())};
     }
     Table table;
     for (const int row : rows) {
-        table.push_back(
-            {report.at(row, has_dates ? date_column : name_column).value(), report.at(row, value_column).value()});
+        std::vector<Value> &cells = table.emplace_back(numbers_in(report, row));
+        cells.insert(cells.begin(), report.at(row, has_dates ? date_column : name_column).value());
     }
     return table;
 }

@@ -167,6 +167,11 @@ std::string key_of_heading(std::string_view heading) {
     return key;
 }
 
+std::string to_text(double number) {
+    char digits[32];
+    return {digits, std::to_chars(digits, digits + sizeof digits, number, std::chars_format::general, 15).ptr};
+}
+
 Reading<double> read_number(std::string_view text) {
     take_prefix(text, "'");
     take_currency(text);

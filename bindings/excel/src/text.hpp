@@ -27,6 +27,9 @@ std::string key_of(std::string_view name);
 // The key of a heading, without a unit in brackets at its end, and with min, max and yearly for their synonyms.
 std::string key_of_heading(std::string_view heading);
 
+// With the 15 digits that Excel shows at most.
+std::string to_text(double number);
+
 // These take tidy text.
 Reading<double> read_number(std::string_view text);
 Reading<Date> read_date(std::string_view text);
