@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 
 import xlsxwriter  # type: ignore[import-untyped]
 from gas_year_sheet import write_gas_year
+from risk_sheet import write_risk
 from sheet import Input, Sheet
 
 VALUATION_DATE = date(2027, 1, 12)
@@ -108,6 +109,7 @@ def main(path: str) -> None:
         write_new_trade(book)
         write_live_trade(book)
         write_spot_ladder(book)
+        write_risk(book, VALUATION_DATE)
         write_gas_year(book)
 
 

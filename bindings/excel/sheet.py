@@ -31,12 +31,14 @@ class Sheet:
             row, column = position(corner)
             self.cells.write_string(row, column + offset, title, self.book.add_format(style))
 
-    def inputs(self, corner: str, rows: Sequence[Sequence[Input]], *, labelled: bool = False) -> None:
+    def inputs(
+        self, corner: str, rows: Sequence[Sequence[Input]], *, labelled: bool = False, number_format: str = "General"
+    ) -> None:
         """Inputs are blue, as in most financial workbooks."""
         top, left = position(corner)
         for row, values in enumerate(rows):
             for column, value in enumerate(values):
-                style = {"align": "right" if column else "left"}
+                style = {"align": "right" if column else "left", "num_format": number_format}
                 if column or not labelled:
                     style["font_color"] = "#0000FF"
                 if isinstance(value, date):
@@ -44,7 +46,7 @@ class Sheet:
                 # In a cell formatted as text, a formula such as 3-1-3 is not taken for a date when it is typed.
                 if isinstance(value, str) and value[:1].isdigit():
                     style["num_format"] = "@"
-                write = self.cells.write_string if isinstance(value, str) else self.cells.write
+                write = self.cells.write_string if value and isinstance(value, str) else self.cells.write
                 write(top + row, left + column, value, self.book.add_format(style))
 
     def block(self, corner: str, title: str, values: dict[str, Input]) -> None:
@@ -52,7 +54,14 @@ class Sheet:
         row, column = position(corner)
         self.inputs(xlsxwriter.utility.xl_rowcol_to_cell(row + 1, column), list(values.items()), labelled=True)
 
-    def table(self, corner: str, name: str, titles: Sequence[str], rows: Sequence[Sequence[Input]]) -> None:
+    def table(
+        self,
+        corner: str,
+        name: str,
+        titles: Sequence[str],
+        rows: Sequence[Sequence[Input]],
+        number_format: str = "General",
+    ) -> None:
         """An Excel table. A formula that names it takes in each row that is added."""
         top, left = position(corner)
         columns = [
@@ -61,7 +70,7 @@ class Sheet:
         ]
         options = {"name": name, "columns": columns, "autofilter": False, "style": "Table Style Light 1"}
         self.cells.add_table(top, left, top + len(rows), left + len(titles) - 1, options)
-        self.inputs(xlsxwriter.utility.xl_rowcol_to_cell(top + 1, left), rows)
+        self.inputs(xlsxwriter.utility.xl_rowcol_to_cell(top + 1, left), rows, number_format=number_format)
 
     def formula(self, area: str, formula: str, *number_formats: str) -> None:
         """There is a format for each column, and the last one continues."""

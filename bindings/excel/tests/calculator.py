@@ -1,6 +1,7 @@
 """Calculates a workbook's formulas, and passes those of the add-in to the host."""
 
 import re
+import statistics
 from datetime import datetime
 
 from excel import OMITTED, Error, WholeColumns, transposed
@@ -17,6 +18,12 @@ def index(rows: list[list[object]] | Error, down: float, across: float) -> objec
     if isinstance(rows, Error):
         return rows
     return rows[int(down) - 1][int(across) - 1] if down else [[row[int(across) - 1]] for row in rows]
+
+
+def percentile(rows: list[list[object]], share: float) -> float:
+    """As in Excel, text is passed over. The share is a whole percentage."""
+    numbers = [cell for row in rows for cell in row if not isinstance(cell, str)]
+    return statistics.quantiles(numbers, n=100, method="inclusive")[round(100 * share) - 1]
 
 
 class Calculator:
@@ -114,6 +121,7 @@ class Calculator:
                 [[cell for (cell,) in ranges[int(pick) - 1]] for pick in picks[0]]
             ),
             "INDEX": index,
+            "PERCENTILE": percentile,
             "NA": lambda _: Error.NA,
             "ISERROR": lambda value: isinstance(value, Error),
             "VLOOKUP": lambda label, rows, place, _: next(row[int(place) - 1] for row in rows if row[0] == label),

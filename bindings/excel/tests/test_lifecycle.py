@@ -7,7 +7,7 @@ import pytest
 from excel import OMITTED, Error, Integer, block, encode, encode_text
 from linux import LIBRARY, close_to, figures, make
 from swings import SWING
-from trades import ENDLESS, LIVE, live_contract, live_model
+from trades import ENDLESS, LIVE, RISK_RUNS, live_contract, live_model
 
 ONE_CELL = (100, 0.05, 0.3, 0.2, 12, 4)
 
@@ -72,6 +72,7 @@ def test_every_result_is_freed_and_nothing_is_left_on_the_heap(host):
     formulas += [host.formula(name, **LIVE) for name in ("MAV.VALUE", "MAV.GREEKS", "MAV.EXERCISE")]
     formulas += [host.formula("MAV.AVERAGES", **SWING), host.formula("MAV.VALUE", **SWING | {"past_fixings": None})]
     formulas += [host.formula("MAV.ESTIMATES", "price", **LIVE)]
+    formulas += [host.formula(name, *arguments, **LIVE) for name, arguments in RISK_RUNS.items()]
     formulas += [host.formula("MAV.VALUE.WHY", **LIVE | {name: "?"}) for name in LIVE]
     formulas += [host.formula("MAV.VALUE", **LIVE | {"engine": "binomial chain"})]
     host.recalculate(formulas)
@@ -87,6 +88,24 @@ def test_no_thread_is_started(host, engine):
     price = host("MAV.VALUE", 100, LIVE["model"], block(maturity=0.4, fixings=100, window=20), engine)
     assert isinstance(price, float)
     assert host.send("counts")["threads_started"] == 0
+
+
+def test_a_risk_run_starts_no_thread(host):
+    for name, arguments in RISK_RUNS.items():
+        assert isinstance(host(name, *arguments, **LIVE), list)
+    assert host.send("counts")["threads_started"] == 0
+
+
+# The scenarios poll once for each row, and then in the library. The paths poll there first.
+@pytest.mark.parametrize("poll", [1, 2, 3])
+def test_escape_stops_a_risk_run_as_a_whole(host, poll):
+    for name in "MAV.SCENARIOS", "MAV.EXPOSURE", "MAV.PATHS":
+        host.send("escape_at", poll)
+        assert host(name, *RISK_RUNS[name], **LIVE) == Error.NA
+        assert host.send("counts")["polls"] == poll
+        host.send("escape_at", poll)
+        assert "Esc" in host(name + ".WHY", *RISK_RUNS[name], **LIVE)
+        host.send("counts")
 
 
 def test_escape_stops_a_calculation_and_the_next_one_runs(host, clean_price):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import pytest
 from excel import Dialog, Error, Excel
 from swings import SWING
-from trades import ENDLESS, LIVE
+from trades import ENDLESS, LIVE, RISK_RUNS
 
 BOXES, BAR = ["EDTBX"] * 5, ["ScrollBar"]
 WIZARD = Dialog(BOXES + BAR)
@@ -64,6 +64,10 @@ def test_the_wizard_checks_inputs_and_starts_no_work(host: Excel) -> None:
         assert host(name, **ENDLESS | {"spot": "x"}) == Error.VALUE
     assert host("MAV.ESTIMATES", "delta", **LIVE) == Error.NA
     assert host("MAV.REPORT", **SWING) == Error.NA
+    for name, arguments in RISK_RUNS.items():
+        assert host(name, *arguments, **LIVE) == Error.NA
+        assert host(name, *arguments, **LIVE | {"terms": "x"}) == Error.VALUE
+    assert host("MAV.SCENARIOS", [["prices", "x"], [0.1, 0.1]], **LIVE) == Error.VALUE
     assert host("MAV.PRICE", 100, 0.05, 0.3, 0.2, 12, 4) == Error.NA
     assert host.send("counts")["polls"] == 0
 

@@ -16,6 +16,7 @@ PAGES = sorted(page.name for page in Path("docs").glob("excel*.md"))
 SHEETS_OF_PAGES = {
     "excel.md": "Live trade",
     "excel-options.md": "Live trade",
+    "excel-risk.md": "Live trade",
     "excel-swing.md": "Gas year",
     "excel-commodity.md": "Gas year",
 }
@@ -35,7 +36,7 @@ def formulas_in(page: str) -> list[str]:
 
 
 def test_every_formula_calculates_and_fills_its_area(calculator):
-    assert calculator.book.sheetnames == ["New trade", "Live trade", "Spot ladder", "Gas year"]
+    assert calculator.book.sheetnames == ["New trade", "Live trade", "Spot ladder", "Risk", "Gas year"]
     for sheet in calculator.book:
         assert sheet.array_formulae
         for address, area in sheet.array_formulae.items():
@@ -94,6 +95,17 @@ def test_the_workbook_shows_errors_beside_its_own_figures(calculator: Calculator
     greeks, rows = dict(calculator.cell(live["D15"])), calculator.cell(live["D10"])
     assert [row[:2] for row in rows] == [[label, greeks[label]] for label in ("price", "delta", "vega")]
     assert all(0 < error < abs(value) / 10 for _, value, error in rows)
+
+
+def test_the_risk_sheet_is_that_of_the_live_trade_and_plots_its_exposures(calculator: Calculator) -> None:
+    risk, price = calculator.book["Risk"], calculator.cell(calculator.book["Live trade"]["B22"])
+    scenarios, profile = calculator.cell(risk["G4"]), calculator.cell(risk["G20"])
+    assert [value - change for _, value, change, *_ in scenarios[1:]] == close_to([price] * 5)
+    (chart,) = risk._charts
+    assert [series.val.numRef.f for series in chart.series] == ["Risk!$J$21:$J$28", "Risk!$K$21:$K$28"]
+    assert profile[0][3:] == ["expected exposure", "potential exposure 95%"]
+    assert profile[-1][3:] == [0, 0]
+    assert all(0 < expected < potential for *_, expected, potential in profile[2:-1])
 
 
 def test_the_gas_year_opens_switched_off_and_has_one_dear_formula(excel: Excel, dist: Path) -> None:

@@ -34,6 +34,14 @@ LIVE = {
 # Hours of work for MAV.BOUNDS, unless it is stopped or never started.
 ENDLESS = LIVE | {"engine": block(engine="GPR-GHQ", bound_paths=1e9)}
 
+# What each function of a risk run takes before the trade.
+RISK_RUNS: dict[str, tuple[object, ...]] = {
+    "MAV.RISKS": (),
+    "MAV.SCENARIOS": ([["prices"], [0.1], [-2]],),
+    "MAV.EXPOSURE": (date(2027, 1, 12), 8, 0.9),
+    "MAV.PATHS": (date(2027, 1, 12), 8, "value"),
+}
+
 
 def terms(**changes):
     return {"terms": block(**TERMS | changes)}
