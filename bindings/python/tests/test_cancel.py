@@ -42,6 +42,8 @@ except (KeyboardInterrupt, SystemExit) as stop:
         (signal.SIGINT, "KeyboardInterrupt", 1, "price(model, contract)"),
         (signal.SIGINT, "KeyboardInterrupt", 2, "greeks(model, contract, progress=lambda fraction: None)"),
         (signal.SIGINT, "KeyboardInterrupt", 2, "price_book([(model, contract)] * 4)"),
+        (signal.SIGINT, "KeyboardInterrupt", 2, "price_scenarios(model, contract, [model] * 4)"),
+        (signal.SIGINT, "KeyboardInterrupt", 2, "simulate(model, [contract] * 500, times=[0.5], paths=4096)"),
         (signal.SIGTERM, "SystemExit", 2, "price(model, contract)"),
     ],
 )
@@ -96,14 +98,22 @@ def test_progress_rises_to_one_on_the_callers_thread_whatever_it_returns():
             assert {thread for _, thread in calls} == {caller}
 
 
+CALLS = [
+    partial(mavopt.GprGhq().price, MODEL, CONTRACT),
+    partial(mavopt.GprGhq().price_scenarios, MODEL, CONTRACT, [replace(MODEL, volatility=0.4)]),
+    partial(mavopt.GprGhq().simulate, MODEL, [CONTRACT], times=[0.5], paths=64),
+]
+
+
+@pytest.mark.parametrize("call", CALLS)
 @pytest.mark.parametrize("when", [0, 1])
-def test_an_exception_from_progress_is_raised_from_the_call(when):
+def test_an_exception_from_progress_is_raised_from_the_call(when, call):
     def progress(fraction):
         if fraction >= when:
             raise TimeoutError("enough")
 
     with pytest.raises(TimeoutError, match="enough"):
-        mavopt.GprGhq().price(MODEL, CONTRACT, progress=progress)
+        call(progress=progress)
 
 
 def test_every_handle_is_freed_once(monkeypatch):
@@ -131,9 +141,13 @@ def test_every_handle_is_freed_once(monkeypatch):
         lambda: pricer.price(MODEL, CONTRACT, progress=lambda fraction: 1 / (1 - fraction)),
         lambda: pricer.price_book([(MODEL, CONTRACT), (MODEL, unfilled)]),
         lambda: pricer.price_book([(MODEL, CONTRACT), None]),
+        lambda: pricer.price_scenarios(MODEL, CONTRACT, [MODEL, MODEL]),
+        lambda: pricer.price_scenarios(MODEL, CONTRACT, [MODEL, None]),
+        lambda: pricer.simulate(MODEL, [CONTRACT], times=[0.5], paths=4),
+        lambda: pricer.simulate(MODEL, [CONTRACT, unfilled], times=[0.5], paths=4),
         lambda: replace(CONTRACT, exercise_times=[0.123]),
     ):
         with contextlib.suppress(mavopt.Error, TypeError, ZeroDivisionError):
             call()
-    assert {"greeks", "price", "price_book"} <= set(made)
+    assert {"greeks", "price", "price_book", "price_scenarios", "simulate"} <= set(made)
     assert set(live.values()) == {0}

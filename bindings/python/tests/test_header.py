@@ -9,13 +9,14 @@ from pathlib import Path
 from stored import CALIBRATION, COMMODITY, SWING, VERSION_1, VERSION_2, VERSION_3
 
 import mavopt
-from mavopt import _abi, _fit, _result
+from mavopt import _abi, _fit, _result, _simulation
 
 HEADER = re.sub(r"/\*.*?\*/", "", (Path(__file__).parents[3] / "include/mavopt.h").read_text(), flags=re.DOTALL)
 DECLARATIONS = {
     name: (returns, [re.fullmatch(r"\s*(.*?)(\w+)", part).groups() for part in takes.split(",") if part != "void"])
     for returns, name, takes in re.findall(r"^([\w ]+?[ *])mavopt_(\w+)\((.*?)\);", HEADER, re.MULTILINE | re.DOTALL)
 }
+CLONES = {"model_clone", "contract_clone", "pricer_clone"}
 CLASSES = [kind for kind in map(vars(mavopt).get, mavopt.__all__) if hasattr(kind, "_CONSTRUCTOR")]
 
 
@@ -51,6 +52,7 @@ def test_every_constructor_has_a_class_that_passes_its_arguments_in_order():
         name: tuple(parameter for _, parameter in takes if parameter not in ("count", "out"))
         for name, (_, takes) in DECLARATIONS.items()
         if re.match("model|contract|average|pricer|calibration", name) and takes[-1][0].endswith("**")
+        if name not in CLONES
     }
     assert {f"{kind._KIND}_{kind._CONSTRUCTOR}": kind._PARAMETERS for kind in CLASSES} == constructors
 
@@ -74,12 +76,18 @@ def test_every_function_is_reached(monkeypatch):
         price(COMMODITY, SWING)
     for price_book in pricer.price_book, pricer.greeks_book:
         price_book([(VERSION_1[0], SWING)])
+    pricer.price_scenarios(COMMODITY, SWING, [COMMODITY])
+    pricer.simulate(COMMODITY, [SWING], times=[0.1], paths=4)
     factors = [mavopt.Factor(mean_reversion=speed, volatility=0.2) for speed in (0, 1)]
     CALIBRATION.fit(mavopt.Commodity(spot=100, rate=0, factors=factors)).model.implied_volatility(expiry=1, strike=90)
     made_from_the_parameters = {"fit_model"}
     read_on_import = {"version", "version_number"}
-    read_as_series = {"result_asset_delta", "result_factor_vega"}
-    assert set(DECLARATIONS) - reached == made_from_the_parameters | read_on_import | read_as_series
+    read_as_series = {"result_asset_delta", "result_factor_vega", "result_pillar_count", "result_pillar_delta"}
+    done_by_replace = {"model_set_spot", *CLONES}
+    worked_out_from_the_paths = {"simulation_potential_exposure"}
+    assert set(DECLARATIONS) - reached == (
+        made_from_the_parameters | read_on_import | read_as_series | done_by_replace | worked_out_from_the_paths
+    )
 
 
 def test_every_series_is_an_attribute():
@@ -89,6 +97,12 @@ def test_every_series_is_an_attribute():
 
 def test_every_figure_is_an_attribute():
     assert {figure.name.upper(): figure.number for figure in _result.FIGURES} == constants("FIGURE")
+
+
+def test_every_choice_of_greeks_and_quantity_on_a_path_has_its_name():
+    assert constants("GREEKS").items() <= {name: one.value for name, one in mavopt.Greeks.__members__.items()}.items()
+    quantities = {name.upper().removesuffix("S"): number for name, number in _simulation.QUANTITIES.items()}
+    assert quantities == constants("PATH")
 
 
 def test_every_kind_and_standing_of_a_parameter_has_its_word():

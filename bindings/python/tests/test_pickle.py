@@ -38,12 +38,25 @@ def test_version_2_opens():
     assert (result.price, result.error_of("price"), result.delta, result.error_of("delta")) == (4, 0.25, 0.5, 0.125)
     with pytest.raises(mavopt.NotComputedError, match="aim_met"):
         _ = result.aim_met
+    with pytest.raises(mavopt.NotComputedError, match="expected_volumes has no error estimate"):
+        result.error_of("expected_volumes")
 
 
 def test_version_3_opens():
     values, result = pickle.loads(Path(__file__).with_name("version-3.pickle").read_bytes())
     assert values == VERSION_3
     assert result.aim_met is False
+
+
+def test_version_3_of_a_risk_run_opens():
+    which, result, simulation = pickle.loads(Path(__file__).with_name("version-3-risk.pickle").read_bytes())
+    assert which == mavopt.Greeks.FIRST_ORDER | mavopt.Greeks.THETA
+    assert (result.scenario_changes[0], result.error_of("scenario_changes")[0]) == (1.5, 0.25)
+    assert {index: (type(error), str(error)) for index, error in result.scenario_failures.items()} == {
+        1: (mavopt.NumericalError, "why")
+    }
+    assert (simulation.times, simulation.spots.tolist(), simulation.cash[0, 0, 1]) == ((0.5,), [[[30, 34]]], 6)
+    assert (simulation.expected_exposure.tolist(), simulation.potential_exposure(0.75).tolist()) == ([2], [3])
 
 
 @pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))

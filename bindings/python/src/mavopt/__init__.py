@@ -1,11 +1,13 @@
 """Prices Bermudan options on a moving average, and swing contracts with indexed strikes.
 
-Make a model, a contract and a pricer, and call the pricer's `price` or `greeks`. All are immutable values.
+Make a model, a contract and a pricer, and call the pricer's `price`, `greeks`, `price_scenarios` or `simulate`.
+All are immutable values.
 Times are years from the valuation instant, rates are continuously compounded, and volatilities are decimals.
 A TermSheet makes a swing contract from dates.
 """
 
 from . import _abi
+from ._array import Array
 from ._calibration import Calibration, Quote
 from ._commodity import Asset, Commodity, Factor
 from ._contracts import Contract, Payoff, ScheduledContract, UniformContract, WindowContract
@@ -21,9 +23,10 @@ from ._errors import (
 from ._fit import Fit, Parameter
 from ._index import Index
 from ._models import BlackScholes, ClewlowStrickland, Curve, Heston, Model, RoughBergomi
-from ._pricers import BinomialChain, GprGhq, LongstaffSchwartz, Pricer
+from ._pricers import BinomialChain, GprGhq, Greeks, LongstaffSchwartz, Pricer
 from ._result import Result
 from ._series import DatedSeries
+from ._simulation import Simulation
 from ._swing import Average, Penalty, SwingContract, Total
 from ._term_sheet import TermSheet
 from ._timeline import by_date, daily_times, dated_curve, monthly_curve, years_between
@@ -32,6 +35,7 @@ from ._value import _restore as _restore
 __version__: str = _abi.FUNCTIONS["version"]().decode()
 
 __all__ = [
+    "Array",
     "Asset",
     "Average",
     "BinomialChain",
@@ -46,6 +50,7 @@ __all__ = [
     "Factor",
     "Fit",
     "GprGhq",
+    "Greeks",
     "Heston",
     "Index",
     "InternalError",
@@ -63,6 +68,7 @@ __all__ = [
     "Result",
     "RoughBergomi",
     "ScheduledContract",
+    "Simulation",
     "SwingContract",
     "TermSheet",
     "Total",

@@ -21,13 +21,15 @@ _PENALTY = [_HANDLE, c_size_t, c_double, c_double]
 _TRADE = [_HANDLE, _HANDLE, _HANDLE, _HANDLES]
 _BOOK = [_HANDLE, _HANDLES, _HANDLES, c_size_t, _HANDLES]
 
-_KINDS = ("model", "contract", "average", "pricer", "result", "calibration", "fit")
+_KINDS = ("model", "contract", "average", "pricer", "result", "simulation", "calibration", "fit")
 
 _RETURN_A_STATUS: dict[str, list[Any]] = {
     "model_black_scholes": [*[c_double] * 4, _HANDLES],
     "model_clewlow_strickland": [*[c_double] * 4, _HANDLES],
     "model_rough_bergomi": [*[c_double] * 7, _HANDLES],
     "model_heston": [*[c_double] * 8, _HANDLES],
+    "model_clone": [_HANDLE, _HANDLES],
+    "model_set_spot": [_HANDLE, c_uint32, c_double],
     "model_set_forward_curve": _CURVE,
     "model_set_discount_curve": _CURVE,
     "model_set_volatility_curve": _CURVE,
@@ -42,6 +44,7 @@ _RETURN_A_STATUS: dict[str, list[Any]] = {
     "model_set_factor_loadings": _NUMBERED_CURVE,
     "contract_uniform": [c_double, c_uint32, c_uint32, _HANDLES],
     "contract_new": [_DOUBLES, c_size_t, c_uint32, _HANDLES],
+    "contract_clone": [_HANDLE, _HANDLES],
     "contract_set_payoff": [_HANDLE, c_double, c_double, c_double],
     "contract_set_past_fixings": _ARRAY,
     "contract_set_exercise_times": _ARRAY,
@@ -62,9 +65,11 @@ _RETURN_A_STATUS: dict[str, list[Any]] = {
     "pricer_gpr_ghq": [_HANDLES],
     "pricer_longstaff_schwartz": [_HANDLES],
     "pricer_binomial_chain": [_HANDLES],
+    "pricer_clone": [_HANDLE, _HANDLES],
     "pricer_set_threads": [_HANDLE, c_uint32],
     "pricer_set_seed": [_HANDLE, c_uint64],
     "pricer_set_accuracy": [_HANDLE, c_double],
+    "pricer_set_greeks": [_HANDLE, c_uint32],
     "pricer_set_design_points": [_HANDLE, c_uint32],
     "pricer_set_quadrature_nodes": [_HANDLE, c_uint32],
     "pricer_set_paths": [_HANDLE, c_uint64],
@@ -78,18 +83,26 @@ _RETURN_A_STATUS: dict[str, list[Any]] = {
     "greeks": _TRADE,
     "price_book": _BOOK,
     "greeks_book": _BOOK,
+    "price_scenarios": [_HANDLE, _HANDLE, _HANDLE, _HANDLES, c_size_t, _HANDLES],
     "result_get": [_HANDLE, c_int32, _DOUBLES],
     "result_get_error": [_HANDLE, c_int32, _DOUBLES],
     "result_pillar_count": [_HANDLE, POINTER(c_size_t)],
     "result_pillar_delta": [_HANDLE, c_size_t, _DOUBLES],
     "result_series_count": [_HANDLE, c_int32, POINTER(c_size_t)],
     "result_series_get": [_HANDLE, c_int32, c_size_t, _DOUBLES],
+    "result_series_get_error": [_HANDLE, c_int32, c_size_t, _DOUBLES],
     "result_asset_delta": [_HANDLE, c_uint32, _DOUBLES],
     "result_asset_pillar_count": [_HANDLE, c_uint32, POINTER(c_size_t)],
     "result_asset_pillar_delta": [_HANDLE, c_uint32, c_size_t, _DOUBLES],
+    "result_asset_pillar_delta_error": [_HANDLE, c_uint32, c_size_t, _DOUBLES],
     "result_factor_vega": [_HANDLE, c_uint32, _DOUBLES],
     "result_correlation_sensitivity": [_HANDLE, c_uint32, c_uint32, _DOUBLES],
+    "result_correlation_sensitivity_error": [_HANDLE, c_uint32, c_uint32, _DOUBLES],
     "result_status": [_HANDLE],
+    "simulate": [_HANDLE, _HANDLE, _HANDLES, c_size_t, _DOUBLES, c_size_t, c_uint64, _HANDLES],
+    "simulation_read": [_HANDLE, c_int32, c_size_t, c_size_t, c_size_t, _DOUBLES],
+    "simulation_expected_exposure": [_HANDLE, c_size_t, _DOUBLES],
+    "simulation_potential_exposure": [_HANDLE, c_size_t, c_double, _DOUBLES],
     "model_implied_volatility": [_HANDLE, c_uint32, c_double, c_double, _DOUBLES, c_size_t, _DOUBLES],
     "calibration_new": [c_uint32, _HANDLES],
     "calibration_add_quote": [_HANDLE, c_double, c_double, _DOUBLES, c_size_t, c_double, c_double],
@@ -139,6 +152,13 @@ def call(name: str, *arguments: object, context: str = "") -> None:
     """Calls a function that returns a status, and raises its error."""
     if status := FUNCTIONS[name](*arguments):
         raise error_for(status, context + last_error())
+
+
+def number(name: str, *arguments: object) -> float:
+    """Calls a function that writes one double."""
+    out = c_double()
+    call(name, *arguments, out)
+    return out.value
 
 
 def outputs(kind: str, count: int, scope: ExitStack) -> "ctypes.Array[c_void_p]":

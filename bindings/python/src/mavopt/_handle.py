@@ -21,14 +21,18 @@ def _spread(value: object) -> list[object]:
     return parts
 
 
+def unsigned(name: str, value: int, c_type: Any) -> int:
+    bits = 8 * ctypes.sizeof(c_type)
+    # ctypes would wrap the number round without a word.
+    if not 0 <= value < 1 << bits:
+        raise InvalidArgumentError(f"{name} is {value}; it must be at least 0 and below 2^{bits}")
+    return value
+
+
 def _arguments(fields: Iterable[tuple[str, object]], types: Iterable[Any]) -> Iterator[object]:
     named = ((name, argument) for name, value in fields for argument in _spread(value))
     for (name, argument), c_type in zip(named, types, strict=False):
-        bits = 8 * ctypes.sizeof(c_type)
-        # ctypes would wrap the number round without a word.
-        if isinstance(argument, int) and not 0 <= argument < 1 << bits:
-            raise InvalidArgumentError(f"{name} is {argument}; it must be at least 0 and below 2^{bits}")
-        yield argument
+        yield unsigned(name, argument, c_type) if isinstance(argument, int) else argument
 
 
 def apply(function: str, handle: int | None, field: str, /, **values: object) -> None:

@@ -1,23 +1,40 @@
 """Engines and their settings."""
 
+import ctypes
+import enum
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
-from ctypes import c_void_p
+from ctypes import c_double, c_uint64, c_void_p
 from dataclasses import dataclass
 from itertools import islice
 from typing import final
 
 from . import _abi
+from ._commodity import Commodity
 from ._contracts import Contract
 from ._errors import LimitError
-from ._handle import Handled
+from ._handle import Handled, apply, unsigned
 from ._models import Model
 from ._progress import Progress, call_watched
-from ._result import Result, read_result
-from ._value import wrong_type
+from ._result import Result
+from ._result_reader import read_result
+from ._simulation import Simulation, read_simulation
+from ._value import integer, items, reals, wrong_type
 
 Book = Iterable[tuple[Model, Contract]]
+
+
+class Greeks(enum.Flag):
+    """Which Greeks to pay for. Join them with |.
+
+    FIRST_ORDER is delta, vega, rho, every bucket, and expected volumes.
+    """
+
+    FIRST_ORDER = 1
+    GAMMA = 2
+    THETA = 4
+    ALL = FIRST_ORDER | GAMMA | THETA
 
 
 def _checked(name: str, value: object, kind: type[Handled]) -> Handled:
@@ -25,6 +42,12 @@ def _checked(name: str, value: object, kind: type[Handled]) -> Handled:
     if not isinstance(value, kind):
         raise wrong_type(name, value, f"a mavopt.{kind.__name__}")
     return value
+
+
+def _open_each(name: str, values: object, kind: type[Handled], scope: ExitStack) -> "ctypes.Array[c_void_p]":
+    listed = items(name, values, f"a sequence of mavopt.{kind.__name__}")
+    handles = [_checked(f"{name}[{index}]", value, kind)._open(scope) for index, value in enumerate(listed)]
+    return (c_void_p * len(handles))(*handles)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -52,29 +75,95 @@ class Pricer(Handled):
         """Prices a trade. A tolerance that could not be met gives a RuntimeWarning, and the interval reached."""
         return self._trade("price", model, contract, progress)
 
-    def greeks(self, model: Model, contract: Contract, *, progress: Progress | None = None) -> Result:
-        """Gives all that `price` does, and delta, gamma, vega, rho, theta, the risk by bucket and expected volumes."""
-        return self._trade("greeks", model, contract, progress)
+    def greeks(
+        self, model: Model, contract: Contract, *, which: Greeks = Greeks.ALL, progress: Progress | None = None
+    ) -> Result:
+        """Gives all that `price` does, and delta, gamma, vega, rho, theta, the risk by bucket and expected volumes.
+
+        With `which`, such as Greeks.FIRST_ORDER for the hedges alone, it costs less and leaves out the rest.
+        """
+        return self._trade("greeks", model, contract, progress, which)
 
     def price_book(self, trades: Book, *, progress: Progress | None = None) -> list[Result]:
         """Prices (model, contract) pairs across the threads. One that fails has an `error`, and spoils no other."""
         return self._book("price_book", trades, progress)
 
-    def greeks_book(self, trades: Book, *, progress: Progress | None = None) -> list[Result]:
+    def greeks_book(
+        self, trades: Book, *, which: Greeks = Greeks.ALL, progress: Progress | None = None
+    ) -> list[Result]:
         """As `price_book`, with the figures of `greeks`."""
-        return self._book("greeks_book", trades, progress)
+        return self._book("greeks_book", trades, progress, which)
 
-    def _trade(self, function: str, model: Model, contract: Contract, progress: Progress | None) -> Result:
+    def price_scenarios(
+        self, model: Model, contract: Contract, scenarios: Iterable[Model], *, progress: Progress | None = None
+    ) -> Result:
+        """Gives all that `price` does, and `scenario_changes`: the value under each scenario, less the price.
+
+        A scenario is a model of the same class, with as many assets and factors. Its change does not depend on the
+        others. One that fails spoils no other: its change is NaN, `scenario_failures` says why, and the call gives a
+        RuntimeWarning.
+        """
+        with ExitStack() as scope:
+            base = _checked("model", model, Model)._open(scope)
+            trade = _checked("contract", contract, Contract)._open(scope)
+            moved = _open_each("scenarios", scenarios, Model, scope)
+            out = _abi.outputs("result", 1, scope)
+            call_watched("price_scenarios", self._open(scope), [base, trade, moved, len(moved), out], progress)
+            result = read_result(out[0])
+        if result.error:
+            warnings.warn(str(result.error), RuntimeWarning, stacklevel=2)
+        if failures := result.scenario_failures:
+            first = min(failures)
+            message = f"{len(failures)} of {len(moved)} scenarios failed; scenarios[{first}]: {failures[first]}"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return result
+
+    def simulate(
+        self,
+        model: Model,
+        contracts: Iterable[Contract],
+        *,
+        times: Sequence[float],
+        paths: int,
+        progress: Progress | None = None,
+    ) -> Simulation:
+        """Follows a netted book along paths of the market, each contract under its best policy. It needs GprGhq.
+
+        `times` strictly increase from 0 on, and need not be any contract's dates. The paths take 8 bytes * paths *
+        times * (assets + 3 * contracts), which counts towards `memory_limit`, and as much again as they are copied out.
+        """
+        times = reals("times", times)
+        paths = unsigned("paths", integer("paths", paths), c_uint64)
+        with ExitStack() as scope:
+            market = _checked("model", model, Model)._open(scope)
+            book = _open_each("contracts", contracts, Contract, scope)
+            out = _abi.outputs("simulation", 1, scope)
+            arguments = [market, book, len(book), (c_double * len(times))(*times), len(times), paths, out]
+            call_watched("simulate", self._open(scope), arguments, progress)
+            assets = 1 + len(model.other_assets) if isinstance(model, Commodity) else 1
+            return read_simulation(out[0], assets, len(book), times, paths)
+
+    def _open_for(self, which: Greeks, scope: ExitStack) -> int | None:
+        if not isinstance(which, Greeks):
+            raise wrong_type("which", which, "a mavopt.Greeks, such as Greeks.FIRST_ORDER | Greeks.GAMMA")
+        handle = self._open(scope)
+        apply("pricer_set_greeks", handle, "", which=which.value)
+        return handle
+
+    def _trade(
+        self, function: str, model: Model, contract: Contract, progress: Progress | None, which: Greeks = Greeks.ALL
+    ) -> Result:
         with ExitStack() as scope:
             inputs = _checked("model", model, Model), _checked("contract", contract, Contract)
             out = _abi.outputs("result", 1, scope)
-            call_watched(function, self._open(scope), [*(value._open(scope) for value in inputs), out], progress)
+            pricer = self._open_for(which, scope)
+            call_watched(function, pricer, [*(value._open(scope) for value in inputs), out], progress)
             result = read_result(out[0])
         if result.error:
             warnings.warn(str(result.error), RuntimeWarning, stacklevel=3)
         return result
 
-    def _book(self, function: str, trades: Book, progress: Progress | None) -> list[Result]:
+    def _book(self, function: str, trades: Book, progress: Progress | None, which: Greeks = Greeks.ALL) -> list[Result]:
         pairs = list(islice(trades, _abi.MAX_ARRAY + 1))
         if (count := len(pairs)) > _abi.MAX_ARRAY:
             raise LimitError(f"the book has more than {_abi.MAX_ARRAY} trades, which is the most allowed")
@@ -92,7 +181,7 @@ class Pricer(Handled):
                     case _:
                         raise wrong_type(f"trades[{index}]", pair, "a (model, contract) pair")
             out = _abi.outputs("result", count, scope)
-            call_watched(function, self._open(scope), [models, contracts, count, out], progress)
+            call_watched(function, self._open_for(which, scope), [models, contracts, count, out], progress)
             return [read_result(handle) for handle in out]
 
 

@@ -1,7 +1,7 @@
 """Progress, and cancellation by Ctrl-C or any other exception."""
 
 import threading
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 
 from . import _abi
 from ._errors import Error
@@ -28,7 +28,7 @@ def _relay(progress: Progress | None, raised: list[BaseException]) -> Generator[
         yield _CANCEL
 
 
-def call_watched(name: str, pricer: int | None, arguments: list[object], progress: Progress | None) -> None:
+def call_watched(name: str, pricer: int | None, arguments: Sequence[object], progress: Progress | None) -> None:
     """Makes a pricing call. What `progress` or a signal handler raises meanwhile cancels it, and is raised here."""
     if progress is not None and not callable(progress):
         raise wrong_type("progress", progress, "a function that takes the fraction done")

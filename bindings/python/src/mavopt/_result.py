@@ -1,14 +1,17 @@
 """The figures of one trade, copied out of the library."""
 
 from collections.abc import Callable, Mapping
-from ctypes import c_double, c_size_t
-from typing import Any, Generic, NoReturn, TypeVar, overload
+from typing import Any, Generic, Literal, NoReturn, TypeVar, overload
 
-from . import _abi
+from ._array import Array
 from ._errors import Error, InvalidArgumentError, NotComputedError, error_for
 from ._value import pickled, wrong_type
 
 T = TypeVar("T")
+# The status and message of each scenario that failed, by its number.
+Failures = dict[int, tuple[int, str]]
+_Series = Literal["pillar_deltas", "expected_volumes", "asset_deltas", "factor_vegas"]
+_Table = Literal["asset_pillar_deltas", "correlation_sensitivities"]
 
 
 class _Figure(Generic[T]):
@@ -38,7 +41,7 @@ class Result:
     raises its error.
     """
 
-    __slots__ = ("_errors", "_figures", "_message", "_status")
+    __slots__ = ("_errors", "_failures", "_figures", "_message", "_status")
 
     price = _Figure(0, float)
     standard_error = _Figure(1, float)
@@ -67,11 +70,13 @@ class Result:
         self,
         *,
         _figures: Mapping[str, Any],
-        _errors: Mapping[str, float] | None = None,
+        _errors: Mapping[str, Any] | None = None,
+        _failures: Failures | None = None,
         _status: int = 0,
         _message: str = "",
     ) -> None:
         self._figures, self._errors = dict(_figures), dict(_errors or {})
+        self._failures = dict(_failures or {})
         self._status, self._message = _status, _message
 
     @property
@@ -105,15 +110,36 @@ class Result:
         return tuple(self._get("correlation_sensitivities"))
 
     @property
+    def scenario_changes(self) -> Array:
+        """From `price_scenarios`: the value under each scenario, less the price. It is NaN for one that failed."""
+        changes: Array = self._get("scenario_changes")
+        return changes
+
+    @property
+    def scenario_failures(self) -> dict[int, Error]:
+        """From `price_scenarios`: why each scenario that failed did so, by its number."""
+        self._get("scenario_changes")
+        return {index: error_for(status, message) for index, (status, message) in self._failures.items()}
+
+    @property
     def error(self) -> Error | None:
         """Why a trade in a book failed; or a LimitError for a tolerance not met, when the figures can still be read."""
         return error_for(self._status, self._message) if self._status else None
 
-    def error_of(self, figure: str) -> float:
+    @overload
+    def error_of(self, figure: _Series) -> tuple[float, ...]: ...  # type: ignore[overload-overlap]
+    @overload
+    def error_of(self, figure: _Table) -> tuple[tuple[float, ...], ...]: ...  # type: ignore[overload-overlap]
+    @overload
+    def error_of(self, figure: Literal["scenario_changes"]) -> Array: ...  # type: ignore[overload-overlap]
+    @overload
+    def error_of(self, figure: str) -> float: ...
+    def error_of(self, figure: str) -> Any:
         """How far a figure, such as "price" or "delta", may lie from its true value, as one standard deviation.
 
-        The price, the exercise and hold values and the five Greeks have one. Other figures, the binomial chain's and
-        those pickled by mavopt 0.1 raise NotComputedError.
+        The price, the exercise and hold values and the five Greeks have one. Buckets, expected volumes and scenario
+        changes have one for each element, in the figure's own shape. Other figures, the binomial chain's, and those
+        pickled by a release that had no such error raise NotComputedError.
         """
         if not isinstance(figure, str):
             raise wrong_type("figure", figure, 'the name of a figure, such as "price"')
@@ -154,7 +180,7 @@ class Result:
 
 FIGURES = [figure for figure in vars(Result).values() if isinstance(figure, _Figure)]
 # Each MAVOPT_SERIES_ value, in the plural.
-SERIES = {"expected_volumes": 0, "asset_deltas": 1, "factor_vegas": 2}
+SERIES = {"expected_volumes": 0, "asset_deltas": 1, "factor_vegas": 2, "scenario_changes": 3}
 _NAMES = [
     *(figure.name for figure in FIGURES),
     *SERIES,
@@ -162,46 +188,3 @@ _NAMES = [
     "asset_pillar_deltas",
     "correlation_sensitivities",
 ]
-
-
-def _number(function: str, *arguments: object) -> float:
-    value = c_double()
-    _abi.call(function, *arguments, value)
-    return value.value
-
-
-def _numbers(counter: str, reader: str, *arguments: object) -> tuple[float, ...] | None:
-    count = c_size_t()
-    if _abi.FUNCTIONS[counter](*arguments, count):
-        return None
-    return tuple(_number(reader, *arguments, index) for index in range(count.value))
-
-
-def _read_series(handle: int | None) -> dict[str, Any]:
-    series: dict[str, Any] = {"pillar_deltas": _numbers("result_pillar_count", "result_pillar_delta", handle)}
-    for name, number in SERIES.items():
-        series[name] = _numbers("result_series_count", "result_series_get", handle, number)
-    if assets := range(len(series["asset_deltas"] or ())):
-        series["asset_pillar_deltas"] = tuple(
-            _numbers("result_asset_pillar_count", "result_asset_pillar_delta", handle, asset) for asset in assets
-        )
-    if factors := range(len(series["factor_vegas"] or ())):
-        series["correlation_sensitivities"] = tuple(
-            tuple(0.0 if i == j else _number("result_correlation_sensitivity", handle, i, j) for j in factors)
-            for i in factors
-        )
-    return {name: values for name, values in series.items() if values is not None}
-
-
-def read_result(handle: int | None) -> Result:
-    status = _abi.FUNCTIONS["result_status"](handle)
-    message = _abi.last_error() if status else ""
-    figures: dict[str, Any] = {}
-    errors: dict[str, float] = {}
-    value = c_double()
-    for figure in FIGURES:
-        if _abi.FUNCTIONS["result_get"](handle, figure.number, value) == 0:
-            figures[figure.name] = figure.convert(value.value)
-            if _abi.FUNCTIONS["result_get_error"](handle, figure.number, value) == 0:
-                errors[figure.name] = value.value
-    return Result(_figures=figures | _read_series(handle), _errors=errors, _status=status, _message=message)

@@ -13,7 +13,7 @@ from typing import Annotated, Any, get_args, get_origin
 from ._abi import MAX_ARRAY
 from ._errors import InvalidArgumentError, LimitError
 
-# Each format is the one before with more classes or keywords, such as _errors in a Result (2) and accuracy (3).
+# Each format is the one before with more classes or keywords, such as _errors in a Result (2) and Simulation (3).
 PICKLE_VERSION = 3
 
 
