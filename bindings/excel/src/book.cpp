@@ -1,6 +1,7 @@
 #include "book.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "contract.hpp"
@@ -12,6 +13,8 @@ namespace addin {
 namespace {
 
 constexpr const char *trade_title = "[trade]";
+// The library's limit on any amount. No sum over a book can then overflow.
+constexpr double largest_quantity = 1e15;
 
 const std::vector<const Form *> kinds_of_terms{&forms::dated, &forms::uniform, &forms::swing};
 
@@ -69,6 +72,14 @@ Cell cell_or_blank(const Range &range, int row, int column) {
     return row < range.rows() && column < range.columns() ? range.at(row, column) : Cell(blank, range.argument());
 }
 
+double quantity_in(const Cell &cell) {
+    const double quantity = cell.number_or(1);
+    if (std::abs(quantity) > largest_quantity) {
+        cell.refuse("it must be at most 1e15 in size");
+    }
+    return quantity;
+}
+
 class BookReader {
 public:
     // `read_its_terms` is called once the trade has a name, so that its failure can give that.
@@ -78,7 +89,7 @@ public:
             name.refuse("another trade is named " + text);
         }
         try {
-            positions.push_back({text, quantity.number_or(1), read_its_terms()});
+            positions.push_back({text, quantity_in(quantity), read_its_terms()});
         } catch (const Failure &failure) {
             throw of_trade(text, failure);
         }

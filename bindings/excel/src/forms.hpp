@@ -10,7 +10,7 @@ struct Parameter {
     const char *help;
     // A block has no row for this unless it is given, because saved workbooks have left no room for one.
     bool is_left_out_if_blank = false;
-    // An error value in this argument is left to its reader, and does not fail the call at once.
+    // An error value within this argument's table is left to its reader, and does not fail the call at once.
     bool reads_its_own_errors = false;
 };
 

@@ -108,7 +108,7 @@ Table book_with_trade(const Arguments &arguments) {
 Function passing_on_errors(Function function) {
     function.run = [run = function.run, parameters = function.parameters](const Arguments &arguments) {
         for (size_t i = 0; i < arguments.size(); ++i) {
-            if (parameters[i].reads_its_own_errors) {
+            if (parameters[i].reads_its_own_errors && !arguments[i].is_single()) {
                 continue;
             }
             for (const Range &part : unstack(arguments[i])) {

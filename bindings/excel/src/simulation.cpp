@@ -89,7 +89,9 @@ void Simulation::run() {
 Failure Simulation::with_names(Failure failure) const {
     failure = market_.with_factor_names(failure);
     for (size_t i = 0; i < trades_.size(); ++i) {
-        if (failure.message.find("contracts[" + std::to_string(i) + "]") != std::string::npos) {
+        const std::string index = "contracts[" + std::to_string(i) + "]: ";
+        if (const size_t place = failure.message.find(index); place != std::string::npos) {
+            failure.message.erase(place, index.size());
             return of_trade(book_[i].name, trades_[i].with_total_periods(failure));
         }
     }

@@ -7,7 +7,7 @@ import pytest
 from excel import OMITTED, Error, Integer, block, encode, encode_text
 from linux import LIBRARY, close_to, figures, make
 from swings import SWING
-from trades import ENDLESS, LIVE, RISK_RUNS, live_contract, live_model
+from trades import ENDLESS, LIVE, RISK_RUNS, TERMS, live_contract, live_model
 
 ONE_CELL = (100, 0.05, 0.3, 0.2, 12, 4)
 
@@ -128,26 +128,46 @@ def test_a_decimal_comma_in_windows_settles_the_other_ambiguity(host):
         assert host("MAV.PRICE", f"1{other}234", *ONE_CELL[1:]) == Error.VALUE
 
 
+def damaged(value, generator):
+    """One of its cells is changed, or all of it."""
+    cells = [None, True, 0, -1, 0.5, 3, 1e308, -1e308, 5e-324, 2**32 + 5, date(2027, 1, 7), Error.REF, Integer(2)]
+    cells += ["", " ", "x", "window", "model", "1e999", "nan", "(", "-", "%", ":", "\ud800", "9" * 32767, "é" * 32767]
+    if not isinstance(value, list) or generator.random() < 0.3:
+        height, width = generator.randint(1, 3), generator.randint(1, 3)
+        return [generator.choices(cells, k=width) for _ in range(height)]
+    rows = [list(row) for row in value]
+    row = generator.choice(rows)
+    row[generator.randrange(len(row))] = generator.choice(cells)
+    return rows
+
+
 # MAV.AVERAGES reads all of a swing and its market, without the cost of pricing whatever the damage has made of it.
 @pytest.mark.parametrize(("function", "trade", "kind"), [("MAV.VALUE", LIVE, float), ("MAV.AVERAGES", SWING, list)])
 def test_random_damage_gives_a_result_or_an_error_with_a_reason(excel, function, trade, kind):
     generator = random.Random(1)
-    cells = [None, True, 0, -1, 0.5, 3, 1e308, -1e308, 5e-324, 2**32 + 5, date(2027, 1, 7), Error.REF, Integer(2)]
-    cells += ["", " ", "x", "window", "model", "1e999", "nan", "(", "-", "%", ":", "\ud800", "9" * 32767, "é" * 32767]
-
-    def damage(value):
-        if not isinstance(value, list) or generator.random() < 0.3:
-            height, width = generator.randint(1, 3), generator.randint(1, 3)
-            return [generator.choices(cells, k=width) for _ in range(height)]
-        rows = [list(row) for row in value]
-        row = generator.choice(rows)
-        row[generator.randrange(len(row))] = generator.choice(cells)
-        return rows
-
     outcomes = set()
     for _ in range(400):
         name = generator.choice(excel.functions["MAV.VALUE"])
-        shown, reason = excel.failure(function, **trade | {name: damage(trade.get(name))})
+        shown, reason = excel.failure(function, **trade | {name: damaged(trade.get(name), generator)})
         assert isinstance(shown, kind) if reason == "OK" else isinstance(shown, Error) and 20 < len(reason) < 600
         outcomes.add(float if reason == "OK" else shown)
     assert outcomes == {float, Error.VALUE, Error.NUM, Error.REF}
+
+
+def test_a_damaged_table_of_moves_or_trades_gives_a_result_or_a_reason(excel):
+    generator = random.Random(2)
+    quick = LIVE | {"engine": block(engine="GPR-GHQ", design_points=16)}
+    moves = [["scenario", "prices", "2027-01-15 (absolute)", "rate"], ["up", 0.1, 1, 0.01], ["down", -0.1, None, 0]]
+    trades = [["trade", "quantity", *TERMS], ["first", 2, *TERMS.values()], ["second", -1, *TERMS.values()]]
+    book = excel("MAV.BOOK", trades, LIVE["terms"], "third", 3)
+    profile = quick | {"dates": date(2027, 1, 12), "paths": 4}
+    for function, others, name, table in (
+        ("MAV.SCENARIOS", quick, "moves", moves),
+        ("MAV.EXPOSURE", profile, "terms", book),
+    ):
+        outcomes = set()
+        for _ in range(200):
+            shown, reason = excel.failure(function, **others | {name: damaged(table, generator)})
+            assert isinstance(shown, list) if reason == "OK" else isinstance(shown, Error) and len(reason) > 20
+            outcomes.add(list if reason == "OK" else shown)
+        assert outcomes >= {list, Error.VALUE, Error.REF}

@@ -77,7 +77,7 @@ def test_each_figure_has_the_librarys_paths_times_the_quantities(excel: Excel, s
     header, *rows = excel("MAV.PATHS", DATES, PATHS, column(figures), **SWING | {"terms": book})
     assert header == ["figure", "path", *(serial(day(days)) for days in DAYS)]
     assert rows == [
-        close_to([label, path, *numbers])
+        [label, path, *map(close_to, numbers)]
         for label, (quantity, weights) in figures.items()
         for path, numbers in enumerate(linux_paths(simulation, quantity, weights), 1)
     ]
@@ -155,6 +155,7 @@ def test_trades_carry_tables_of_the_same_name(excel: Excel) -> None:
         ({"terms": blotter(a=SWAP, A=CALL)}, Error.VALUE, "another trade is named A"),
         ({"terms": blotter(a=SWAP, b=CALL | {"window": Error.REF})}, Error.REF, "row 3, column 8 of terms is #REF!"),
         ({"terms": blotter(a=SWAP, b=CALL | {"quantity": "lots"})}, Error.VALUE, "trade b: quantity (row 3"),
+        ({"terms": blotter(a=SWAP | {"quantity": -1e308})}, Error.VALUE, "at most 1e15 in size"),
         ({"terms": blotter(a=SWAP | {"window": 3})}, Error.VALUE, "the rest of the row gives swing terms"),
         ({"terms": blotter(a=SWAP, b=CALL | {"windows": 3})}, Error.VALUE, 'is "windows"; a heading must be trade'),
         ({"terms": blotter(a=CALL, b=SWAP | {"strike": None})}, Error.VALUE, "trade b: the delivery on 2027-01-28"),

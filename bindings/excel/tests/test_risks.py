@@ -45,7 +45,8 @@ def test_each_bucket_has_the_linux_value_and_error(risks: Rows) -> None:
         ["monthly volume", "", serial(date(2027, 2, 1)), *map(sum, zip(*volumes[5:], strict=True))],
         *(["expected volume", "", serial(day(i)), *volumes[i]] for i in range(8)),
     ]
-    assert risks == [["figure", "name", "date", "value", "error"], *map(close_to, expected)]
+    assert risks[0] == ["figure", "name", "date", "value", "error"]
+    assert risks[1:] == [[*row[:3], *map(close_to, row[3:])] for row in expected]
 
 
 def test_a_pick_brings_its_errors(excel: Excel, risks: Rows) -> None:

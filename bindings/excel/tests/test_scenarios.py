@@ -96,22 +96,22 @@ def test_each_heading_of_one_asset(excel: Excel) -> None:
 
 
 def test_each_heading_of_the_commodity_model(excel: Excel) -> None:
-    # Gas has a shift of 5, and 25% of 31 + 5 is 9.
+    # These moves are exact in binary. Gas has a shift of 5, and 25% of 31 + 5 is 9.
     risen = [40.0, 41.875, 40.625]
     cases = [
         ("gas", 0.25, swing_model(gas=risen)),
         ("prices", 0.25, swing_model(gas=risen, oil=[100.0, 98.75])),
         ("prices oil (absolute)", 4, swing_model(oil=[84.0, 83.0])),
         ("spot gas", -0.125, swing_model(gas=[26.5, 32.5, 31.5])),
-        ("gas 2027-01-31", 0.04, swing_model(gas=[31.0, 34.0, 31.5])),
+        ("gas 2027-01-31", 0.25, swing_model(gas=[31.0, 41.875, 31.5])),
         (f"Oil {serial(day(14))}", 0.25, swing_model(oil=[80.0, 98.75])),
-        ("volatility", 0.1, swing_model(volatilities=[1.21, 0.385, 0.33])),
-        ("volatility gas", 0.1, swing_model(volatilities=[1.21, 0.385, 0.3])),
-        ("volatility drift (absolute)", 0.1, swing_model(volatilities=[1.1, 0.45, 0.3])),
+        ("volatility", -0.5, swing_model(volatilities=[0.55, 0.175, 0.15])),
+        ("volatility gas", 1, swing_model(volatilities=[2.2, 0.7, 0.3])),
+        ("volatility drift (absolute)", 0.35, swing_model(volatilities=[1.1, 0.7, 0.3])),
         ("mean reversion spike", -0.5, swing_model(reversions=[6.0, 0.2, 0.25])),
         ("correlation crude, spike", 0.3, swing_model(correlations=[0.2, 0.3, 0.6])),
         ("correlation", -0.1, swing_model(correlations=[0.1, -0.1, 0.5])),
-        ("rate", 0.02, swing_model(rate=0.06)),
+        ("rate", 0.04, swing_model(rate=0.08)),
     ]
     trade = SWING | commodity(correlations=[["spike", "drift", 0.2], ["drift", "crude", 0.6]])
     expected = linux_rows(swing_model(), [model for *_, model in cases], linux_contract(), linux_pricer())
@@ -246,7 +246,7 @@ def test_a_failed_scenario_shows_its_message_and_spoils_no_other(excel: Excel) -
     assert [HEADER, first, last] == excel("MAV.SCENARIOS", [header, *good], **QUICK)
     codes = {"gap": Error.NA, "typo": Error.VALUE, "wiped out": Error.NUM, "wild": Error.NUM}
     assert [row[:4] for row in failed] == [[label, code, code, code] for label, code in codes.items()]
-    causes = ["row 3, column 2 of moves is #N/A", 'row 4, column 3 of moves is "five"', "spot is -50", "deviation"]
+    causes = ["row 3, column 2 of moves is #N/A", 'row 4, column 3 of moves is "five"', "spot is -50", "volatility"]
     for row, cause in zip(failed, causes, strict=True):
         assert cause in row[4]
 
