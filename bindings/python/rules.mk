@@ -49,7 +49,9 @@ test-python-install: python-site dist
 	WHEEL=$(abspath $(WHEEL)) SDIST=$(abspath $(SDIST)) DIST_TARBALL=$(abspath $(DIST_TARBALL)) \
 	    LIB_DIR=$(abspath $(LIB_DIR)) $(WITH_MAVOPT) $(PYTEST) bindings/python/tests/test_install.py
 
+# The examples repeat their files' names, so mypy takes one at a time.
 lint-python:
 	$(PYTHON) -m ruff check --no-cache --extend-exclude $(BUILD)
 	$(PYTHON) -m ruff format --no-cache --check --exclude $(BUILD)
-	$(MYPY) --untyped-calls-exclude distributed bindings/python/src/mavopt bindings/python/hatch_build.py examples/python
+	$(MYPY) bindings/python/src/mavopt bindings/python/hatch_build.py
+	for folder in examples/python/*/; do $(MYPY) --untyped-calls-exclude distributed $$folder || exit 1; done
