@@ -175,6 +175,35 @@ TEST(the_errors_are_the_library_s_and_follow_the_market) {
     }
 }
 
+TEST(the_pricer_chooses_the_greeks) {
+    Market market;
+    // In business time, vega takes a run of its own.
+    market.volatility.linkTo(ext::make_shared<BlackConstantVol>(today, TARGET(), 0.3, Business252(TARGET())));
+    const auto expiry = european(monthly.back());
+    const auto ours = market.option(Pays::vanilla_put(105), monthly, 1, expiry);
+    const auto theirs = put(105, expiry, ext::make_shared<AnalyticEuropeanEngine>(market.process));
+    auto pricer = mavopt::Pricer::gpr_ghq();
+
+    pricer.set_greeks(mavopt::GreekSet::first_order);
+    ours->setPricingEngine(ext::make_shared<mavopt::quantlib::BlackScholesEngine>(market.process, pricer));
+    CHECK_SHARE(ours->delta(), theirs->delta(), 0.01);
+    CHECK_SHARE(ours->vega(), theirs->vega(), 0.01);
+    CHECK_SHARE(ours->rho(), theirs->rho(), 0.01);
+    CHECK(ours->result<Real>("vegaError") < 0.01 * ours->vega());
+    CHECK_THROWS("gamma not provided", ours->gamma());
+    CHECK_THROWS("theta not provided", ours->theta());
+    CHECK_THROWS("gammaError not provided", ours->result<Real>("gammaError"));
+
+    pricer.set_greeks(mavopt::GreekSet::gamma);
+    ours->setPricingEngine(ext::make_shared<mavopt::quantlib::BlackScholesEngine>(market.process, pricer));
+    CHECK_SHARE(ours->gamma(), theirs->gamma(), 0.03);
+    CHECK_THROWS("delta not provided", ours->delta());
+    CHECK_THROWS("vega not provided", ours->vega());
+    CHECK_THROWS("rho not provided", ours->rho());
+    CHECK_THROWS("dividend rho not provided", ours->dividendRho());
+    CHECK_THROWS("discountRho not provided", ours->result<Real>("discountRho"));
+}
+
 TEST(a_model_or_process_that_holds_more_than_is_priced_is_refused) {
     using mavopt::quantlib::BlackScholesEngine, mavopt::quantlib::HestonEngine;
     const Market market;

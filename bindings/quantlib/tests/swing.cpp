@@ -111,6 +111,27 @@ TEST(swing_greeks_match_finite_differences) {
     CHECK_SHARE(theta, option->theta(), 0.02);
 }
 
+TEST(the_pricer_chooses_a_swing_s_greeks) {
+    const SwingMarket market;
+    const auto option = market.option(forward(Option::Put), dates(20), 2, 4);
+    market.useFiniteDifferences(*option);
+    const Real delta = option->delta(), gamma = option->gamma();
+    auto pricer = Pricer::gpr_ghq();
+
+    pricer.set_greeks(mavopt::GreekSet::first_order);
+    option->setPricingEngine(ext::make_shared<BlackScholesSwingEngine>(market.process, pricer));
+    CHECK_SHARE(option->delta(), delta, 0.01);
+    CHECK(option->result<std::vector<Real>>("exerciseProbabilities").size() == 8);
+    CHECK_THROWS("gamma not provided", option->gamma());
+
+    pricer.set_greeks(mavopt::GreekSet::gamma);
+    option->setPricingEngine(ext::make_shared<BlackScholesSwingEngine>(market.process, pricer));
+    CHECK_SHARE(option->gamma(), gamma, 0.03);
+    CHECK_THROWS("delta not provided", option->delta());
+    CHECK_THROWS("theta not provided", option->theta());
+    CHECK(option->additionalResults().count("exerciseProbabilities") == 0);
+}
+
 // QuantLib's own engine reads only the dates.
 TEST(each_swing_exercise_within_a_day_is_a_european_of_its_own) {
     const SwingMarket market;

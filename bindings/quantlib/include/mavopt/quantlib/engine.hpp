@@ -207,8 +207,21 @@ private:
 
     static detail::Risk riskFrom(const Result &result, const Grid &pillars, const std::vector<double> &dividendTimes,
                                  double vegaScale) {
-        detail::Risk risk{result.greeks()};
+        const auto each = [&](double (*read)(const Result &, std::int32_t)) {
+            return Greeks{read(result, MAVOPT_FIGURE_DELTA), read(result, MAVOPT_FIGURE_GAMMA),
+                          read(result, MAVOPT_FIGURE_VEGA), read(result, MAVOPT_FIGURE_RHO),
+                          read(result, MAVOPT_FIGURE_THETA)};
+        };
+        detail::Risk risk;
+        risk.greeks = each(detail::figureOrNull);
+        risk.errors = each(detail::errorOrNull);
+        if (!result.has(MAVOPT_FIGURE_DELTA)) {
+            risk.discountRho = risk.dividendRho = ql::Null<ql::Real>();
+            return risk;
+        }
         risk.greeks.vega *= vegaScale;
+        if (result.has_error_of(MAVOPT_FIGURE_VEGA))
+            risk.errors.vega *= vegaScale;
         // The library's rho holds the forwards. A shift s of either yield moves each forward by F t s, where t is in
         // the day count of that yield's curve.
         risk.discountRho = risk.greeks.rho;
@@ -217,12 +230,12 @@ private:
             risk.greeks.rho += deltas[i] * pillars.forwards[i] * pillars.times[i];
             risk.dividendRho -= deltas[i] * pillars.forwards[i] * dividendTimes[i];
         }
-        risk.errors.reset();
-        if (result.has_error_of(MAVOPT_FIGURE_DELTA))
-            risk.errors = Greeks{result.error_of(MAVOPT_FIGURE_DELTA), result.error_of(MAVOPT_FIGURE_GAMMA),
-                                 result.error_of(MAVOPT_FIGURE_VEGA) * vegaScale, result.error_of(MAVOPT_FIGURE_RHO),
-                                 result.error_of(MAVOPT_FIGURE_THETA)};
         return risk;
+    }
+
+    static Result firstOrderRisk(Pricer pricer, const Inputs &inputs) {
+        pricer.set_greeks(GreekSet::first_order);
+        return pricer.greeks(inputs.model, inputs.contract);
     }
 
     void priceFrom(ql::Size next, const ql::Date &today) const {
@@ -235,10 +248,10 @@ private:
         const std::optional<double> scale = vegaScale(grid);
         const auto forVega = scale ? nullptr : inputsOn(onVolatilityClock(grid), next, today);
         results_.risk = [pricer = pricer_, inputs, forVega, scale, times = dividendTimes(inputs->pillars)] {
-            detail::Risk risk =
-                riskFrom(pricer->greeks(inputs->model, inputs->contract), inputs->pillars, times, scale.value_or(1.0));
-            if (forVega)
-                risk.vegaRun = [pricer, forVega] { return pricer->greeks(forVega->model, forVega->contract); };
+            const Result result = pricer->greeks(inputs->model, inputs->contract);
+            detail::Risk risk = riskFrom(result, inputs->pillars, times, scale.value_or(1.0));
+            if (forVega && result.has(MAVOPT_FIGURE_VEGA))
+                risk.vegaRun = [pricer, forVega] { return firstOrderRisk(*pricer, *forVega); };
             return risk;
         };
     }

@@ -19,17 +19,25 @@ namespace ql = QuantLib;
 
 namespace detail {
 
-/// By default, that of a known amount.
+/// By default, that of a known amount. A Greek that the pricer leaves out is QuantLib's Null, and so is its error.
 struct Risk {
     Greeks greeks{};
     double dividendRho = 0.0;
     /// Rho with the forwards held.
     double discountRho = 0.0;
-    /// Those of the library's Greeks, so its rho is that of discountRho.
-    std::optional<Greeks> errors = Greeks{};
+    /// Those of the library's Greeks, so its rho is that of discountRho. Null from an engine that has none.
+    Greeks errors{};
     /// Set while vega and its error are still to be computed, in a run of their own.
     std::function<Result()> vegaRun = nullptr;
 };
+
+inline double figureOrNull(const Result &result, std::int32_t figure) {
+    return result.has(figure) ? result.figure(figure) : ql::Real(ql::Null<ql::Real>());
+}
+
+inline double errorOrNull(const Result &result, std::int32_t figure) {
+    return result.has_error_of(figure) ? result.error_of(figure) : ql::Real(ql::Null<ql::Real>());
+}
 
 template <class T> const T &required(const ql::ext::shared_ptr<T> &pointer, const char *name) {
     QL_REQUIRE(pointer, "no " << name << " given");
@@ -89,15 +97,15 @@ public:
     /// The option is alive on its last exercise date, whatever Settings::includeReferenceDateEvents says.
     bool isExpired() const override { return lastExercise() < ql::Settings::instance().evaluationDate(); }
 
-    ql::Real delta() const { return risk().greeks.delta; }
-    ql::Real gamma() const { return risk().greeks.gamma; }
+    ql::Real delta() const { return provided(risk().greeks.delta, "delta"); }
+    ql::Real gamma() const { return provided(risk().greeks.gamma, "gamma"); }
     /// As MAVOPT_FIGURE_VEGA: on a volatility curve, it is the forward volatilities that shift, in its day count.
-    ql::Real vega() const { return riskWithVega().greeks.vega; }
-    ql::Real theta() const { return risk().greeks.theta; }
+    ql::Real vega() const { return provided(riskWithVega().greeks.vega, "vega"); }
+    ql::Real theta() const { return provided(risk().greeks.theta, "theta"); }
     /// The dividend or convenience yield stays, so forwards move. With forwards held, it is the result "discountRho".
-    ql::Real rho() const { return risk().greeks.rho; }
+    ql::Real rho() const { return provided(risk().greeks.rho, "rho"); }
     /// The yield shifts in the day count of its own curve.
-    ql::Real dividendRho() const { return risk().dividendRho; }
+    ql::Real dividendRho() const { return provided(risk().dividendRho, "dividend rho"); }
 
     /// As Instrument::result, but it computes the Greeks for a name that needs them. Through an Instrument, and in
     /// additionalResults(), such a name is there once its Greek has been read.
@@ -153,6 +161,12 @@ private:
 
     const ql::Date &lastExercise() const { return terms_.fixingDates[terms_.exercises.back()]; }
 
+    static ql::Real provided(ql::Real greek, const char *name) {
+        QL_REQUIRE(greek != ql::Null<ql::Real>(),
+                   name << " not provided; the engine's Pricer::set_greeks leaves it out");
+        return greek;
+    }
+
     const detail::Risk &risk() const {
         calculate();
         QL_REQUIRE(computeRisk_, "Greeks not provided");
@@ -166,9 +180,8 @@ private:
     const detail::Risk &riskWithVega() const {
         if (risk().vegaRun) {
             const Result run = risk_->vegaRun();
-            risk_->greeks.vega = run.greeks().vega;
-            if (risk_->errors)
-                risk_->errors->vega = run.error_of(MAVOPT_FIGURE_VEGA);
+            risk_->greeks.vega = run.vega();
+            risk_->errors.vega = detail::errorOrNull(run, MAVOPT_FIGURE_VEGA);
             risk_->vegaRun = nullptr;
             publishRisk();
         }
@@ -176,15 +189,17 @@ private:
     }
 
     void publishRisk() const {
-        additionalResults_["discountRho"] = risk_->discountRho;
-        if (!risk_->errors)
-            return;
-        additionalResults_["deltaError"] = risk_->errors->delta;
-        additionalResults_["gammaError"] = risk_->errors->gamma;
-        additionalResults_["thetaError"] = risk_->errors->theta;
-        additionalResults_["discountRhoError"] = risk_->errors->rho;
+        const auto publish = [&](const char *name, ql::Real value) {
+            if (value != ql::Null<ql::Real>())
+                additionalResults_[name] = value;
+        };
+        publish("discountRho", risk_->discountRho);
+        publish("deltaError", risk_->errors.delta);
+        publish("gammaError", risk_->errors.gamma);
+        publish("thetaError", risk_->errors.theta);
+        publish("discountRhoError", risk_->errors.rho);
         if (!risk_->vegaRun)
-            additionalResults_["vegaError"] = risk_->errors->vega;
+            publish("vegaError", risk_->errors.vega);
     }
 
     arguments terms_;

@@ -16,7 +16,7 @@ class BlackScholesSwingEngine
     : public ql::GenericEngine<ql::VanillaSwingOption::arguments, ql::VanillaSwingOption::results> {
 public:
     /// The instrument reads its Greeks together with its value, so they cannot wait until they are asked for. Without
-    /// them, the value comes several times sooner.
+    /// them, the value comes several times sooner. With them, Pricer::set_greeks chooses which.
     explicit BlackScholesSwingEngine(ql::ext::shared_ptr<ql::GeneralizedBlackScholesProcess> process,
                                      Pricer pricer = Pricer::gpr_ghq(), bool withGreeks = true)
         : process_(std::move(process)), pricer_(std::move(pricer)), withGreeks_(withGreeks) {
@@ -130,15 +130,17 @@ private:
             more["exercisesToday"] = std::fabs(result.volume_today());
         if (!withGreeks_)
             return;
-        const Greeks greeks = result.greeks();
-        results_.delta = greeks.delta;
-        results_.gamma = greeks.gamma;
-        results_.theta = greeks.theta;
+        results_.delta = detail::figureOrNull(result, MAVOPT_FIGURE_DELTA);
+        results_.gamma = detail::figureOrNull(result, MAVOPT_FIGURE_GAMMA);
+        results_.theta = detail::figureOrNull(result, MAVOPT_FIGURE_THETA);
         for (const auto &[name, figure] : {Named{"deltaError", MAVOPT_FIGURE_DELTA},
                                            {"gammaError", MAVOPT_FIGURE_GAMMA},
                                            {"thetaError", MAVOPT_FIGURE_THETA}})
             if (result.has_error_of(figure))
                 more[name] = result.error_of(figure);
+        // Expected volumes come with the first-order Greeks.
+        if (!result.has(MAVOPT_FIGURE_DELTA))
+            return;
         std::vector<double> chances = result.expected_volumes();
         for (double &chance : chances)
             chance = std::fabs(chance);
