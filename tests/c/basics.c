@@ -43,6 +43,9 @@ static void statuses_and_figures_keep_their_numbers(void) {
     for (int number = 0; number < (int)COUNT(figures); number++) {
         CHECK_THAT(figures[number] == number, "figure %d has become %d", number, figures[number]);
     }
+    CHECK(MAVOPT_GREEKS_FIRST_ORDER == 1 && MAVOPT_GREEKS_GAMMA == 2 && MAVOPT_GREEKS_THETA == 4);
+    CHECK(MAVOPT_SERIES_SCENARIO_CHANGE == 3);
+    CHECK(MAVOPT_PATH_SPOT == 0 && MAVOPT_PATH_VALUE == 1 && MAVOPT_PATH_CASH == 2 && MAVOPT_PATH_VOLUME == 3);
     CHECK(_Generic((mavopt_status)0, int32_t : true, default : false));
 }
 

@@ -20,6 +20,7 @@
 #define INVALID(call, ...) FAILS(call, MAVOPT_ERROR_INVALID_ARGUMENT, __VA_ARGS__)
 #define UNSUPPORTED(call, ...) FAILS(call, MAVOPT_ERROR_UNSUPPORTED, __VA_ARGS__)
 #define OVER_LIMIT(call, ...) FAILS(call, MAVOPT_ERROR_LIMIT, __VA_ARGS__)
+#define NOT_COMPUTED(call, ...) FAILS(call, MAVOPT_ERROR_NOT_COMPUTED, __VA_ARGS__)
 
 bool check_at(const char *file, int line, bool held, const char *format, ...) __attribute__((format(printf, 4, 5)));
 bool check_status_at(const char *file, int line, const char *call, mavopt_status status, mavopt_status expected,

@@ -113,12 +113,46 @@ void free_trade(struct trade trade) {
     mavopt_contract_free(trade.contract);
 }
 
-static struct outcome nothing(mavopt_status status) {
+struct outcome nothing(mavopt_status status) {
     struct outcome outcome = {.status = status};
     for (int figure = 0; figure < FIGURES; figure++) {
         outcome.figures[figure] = NAN;
     }
     return outcome;
+}
+
+void absorb(struct outcome *outcome, double number) {
+    uint64_t bits;
+    memcpy(&bits, &number, sizeof bits);
+    CHECK_THAT(isfinite(number), "a figure is %g", number);
+    /* FNV's prime. The shift brings the sign and exponent down, where a product would lose them. */
+    outcome->digest = (outcome->digest ^ outcome->digest >> 32 ^ bits) * UINT64_C(0x100000001b3);
+}
+
+/* The status is that of the reading. The binomial chain has no errors. */
+static void absorb_error(struct outcome *outcome, mavopt_status status, const double *error) {
+    if (status != MAVOPT_ERROR_NOT_COMPUTED && OK(status)) {
+        CHECK_THAT(*error >= 0, "an error of %g", *error);
+        absorb(outcome, *error);
+    }
+}
+
+static void absorb_scenarios(struct outcome *outcome, const mavopt_result *result) {
+    size_t count = 0;
+    mavopt_result_series_count(result, MAVOPT_SERIES_SCENARIO_CHANGE, &count);
+    for (size_t index = 0; index < count; index++) {
+        double change = NAN, error = NAN;
+        mavopt_status status = mavopt_result_series_get(result, MAVOPT_SERIES_SCENARIO_CHANGE, index, &change);
+        if (status == MAVOPT_OK) {
+            absorb(outcome, change);
+            status = mavopt_result_series_get_error(result, MAVOPT_SERIES_SCENARIO_CHANGE, index, &error);
+            absorb_error(outcome, status, &error);
+        } else {
+            /* Cancelling ends the whole call, so it is no scenario's own failure. */
+            CHECK_THAT(status < MAVOPT_ERROR_CANCELLED, "scenario %zu: %s", index, mavopt_last_error());
+            outcome->failed_scenarios++;
+        }
+    }
 }
 
 struct outcome take(mavopt_result *result) {
@@ -134,9 +168,10 @@ struct outcome take(mavopt_result *result) {
     }
     if (mavopt_result_pillar_count(result, &outcome.pillars) == MAVOPT_OK) {
         for (size_t pillar = 0; pillar < outcome.pillars; pillar++) {
-            double delta = NAN;
+            double delta = NAN, error = NAN;
             OK(mavopt_result_pillar_delta(result, pillar, &delta));
             CHECK(isfinite(delta));
+            absorb_error(&outcome, mavopt_result_asset_pillar_delta_error(result, 0, pillar, &error), &error);
             if (pillar < KEPT_PILLARS) {
                 outcome.pillar_deltas[pillar] = delta;
             }
@@ -146,15 +181,18 @@ struct outcome take(mavopt_result *result) {
         size_t count = 0;
         mavopt_result_series_count(result, series, &count);
         for (uint32_t index = 0; index < count; index++) {
-            double value = NAN, with_first = 0;
+            double value = NAN, with_first = 0, error = NAN;
             OK(mavopt_result_series_get(result, series, index, &value));
+            absorb_error(&outcome, mavopt_result_series_get_error(result, series, index, &error), &error);
             if (series == MAVOPT_SERIES_FACTOR_VEGA) {
                 OK(mavopt_result_correlation_sensitivity(result, 0, index, &with_first));
+                absorb_error(&outcome, mavopt_result_correlation_sensitivity_error(result, 0, index, &error), &error);
             }
             outcome.series_sum += value + with_first;
         }
     }
     CHECK(isfinite(outcome.series_sum));
+    absorb_scenarios(&outcome, result);
     /* Last, so that its message is the one left. */
     outcome.status = mavopt_result_status(result);
     mavopt_result_free(result);
@@ -188,7 +226,8 @@ double value(struct trade trade) {
 
 bool same(struct outcome first, struct outcome second) {
     return first.status == MAVOPT_OK && second.status == MAVOPT_OK && first.pillars == second.pillars &&
-           first.series_sum == second.series_sum && memcmp(first.figures, second.figures, sizeof first.figures) == 0 &&
+           first.series_sum == second.series_sum && first.failed_scenarios == second.failed_scenarios &&
+           first.digest == second.digest && memcmp(first.figures, second.figures, sizeof first.figures) == 0 &&
            memcmp(first.pillar_deltas, second.pillar_deltas, sizeof first.pillar_deltas) == 0;
 }
 

@@ -8,6 +8,7 @@
 enum model { BLACK_SCHOLES, CLEWLOW_STRICKLAND, ROUGH_BERGOMI, HESTON, MODELS };
 enum engine { GPR_GHQ, LONGSTAFF_SCHWARTZ, BINOMIAL_CHAIN, ENGINES };
 enum { FIGURES = MAVOPT_FIGURE_AIM_MET + 1, KEPT_PILLARS = 4 };
+enum { ALL_GREEKS = MAVOPT_GREEKS_FIRST_ORDER + MAVOPT_GREEKS_GAMMA + MAVOPT_GREEKS_THETA };
 
 extern const char *const model_names[MODELS];
 extern const char *const engine_names[ENGINES];
@@ -60,7 +61,15 @@ struct outcome {
     double pillar_deltas[KEPT_PILLARS];
     /* The sum of every series and of the sensitivities to correlations. */
     double series_sum;
+    size_t failed_scenarios;
+    /* A hash of the bits of the buckets' errors, the scenarios' changes and the paths. */
+    uint64_t digest;
 };
+
+/* The outcome of a call that gave no figure. */
+struct outcome nothing(mavopt_status status);
+/* Checks that a number is finite, and takes it into the digest. */
+void absorb(struct outcome *outcome, double number);
 
 /* Reads a result, checks that its figures are finite, and frees it. */
 struct outcome take(mavopt_result *result);

@@ -1,6 +1,6 @@
 /* The progress callback. tests/guest cancels at every point of the work. */
 
-#include "fixtures.h"
+#include "risk_run.h"
 #include "watcher.h"
 
 static void progress_runs_from_zero_to_one_on_the_callers_thread_and_changes_no_bit(void) {
@@ -49,6 +49,25 @@ static void cancelling_gives_its_status_and_the_handles_stay_usable(void) {
     }
 }
 
+static void scenarios_and_simulations_report_progress_and_can_be_cancelled(void) {
+    struct risk_run run = new_risk_run(small_trade(GPR_GHQ, BLACK_SCHOLES), 3, 3, 100);
+    EACH_RISK_CALL(call) {
+        context("%s", call->name);
+        OK(mavopt_pricer_set_progress(run.trade.pricer, NULL, NULL));
+        struct outcome unwatched = call->run(run);
+        struct watcher watcher;
+        for (int cancel_at = 1; cancel_at <= 2; cancel_at++) {
+            watch(run.trade.pricer, &watcher, cancel_at);
+            FAILS(call->run(run).status, MAVOPT_ERROR_CANCELLED, "cancel");
+            CHECK(watcher.calls == cancel_at);
+        }
+        watch(run.trade.pricer, &watcher, 0);
+        CHECK(same(call->run(run), unwatched));
+        CHECK(watcher.calls >= 2 && watcher.fraction == 1);
+    }
+    free_risk_run(run);
+}
+
 struct nested {
     struct trade trade;
     struct outcome expected;
@@ -80,6 +99,7 @@ const struct test progress_tests[] = {
     TEST(progress_runs_from_zero_to_one_on_the_callers_thread_and_changes_no_bit),
     TEST(a_failed_call_never_reports_that_it_is_done),
     TEST(cancelling_gives_its_status_and_the_handles_stay_usable),
+    TEST(scenarios_and_simulations_report_progress_and_can_be_cancelled),
     TEST(the_callback_may_call_the_library),
     {0},
 };
