@@ -1,19 +1,29 @@
 /* Cancelling. Promptness is measured in work, never in seconds. */
 
-#include "fixtures.h"
 #include "isolation.h"
+#include "risk_run.h"
 #include "spies.h"
 #include "watcher.h"
 
 #include <inttypes.h>
 
-static void check_cancels_cleanly(struct trade trade, int cancel_at) {
-    struct watcher watcher;
-    watch(trade.pricer, &watcher, cancel_at);
-    int64_t heap = heap_bytes();
-    FAILS(greeks(trade).status, MAVOPT_ERROR_CANCELLED, "cancel");
-    CHECK(watcher.calls == cancel_at);
-    CHECK_THAT(heap_bytes() == heap, "cancelling at %d leaks %" PRId64 " bytes", cancel_at, heap_bytes() - heap);
+static struct outcome greeks_alone(struct risk_run run) { return greeks(run.trade); }
+
+/* Gives the number of points. It needs the racing clock. */
+static int check_cancels_cleanly_at_every_point(struct outcome (*call)(struct risk_run), struct risk_run run) {
+    struct watcher whole, watcher;
+    watch(run.trade.pricer, &whole, 0);
+    struct outcome expected = call(run);
+    for (int cancel_at = 1; cancel_at <= whole.calls && failures() == 0; cancel_at++) {
+        watch(run.trade.pricer, &watcher, cancel_at);
+        int64_t heap = heap_bytes();
+        FAILS(call(run).status, MAVOPT_ERROR_CANCELLED, "cancel");
+        CHECK(watcher.calls == cancel_at);
+        CHECK_THAT(heap_bytes() == heap, "cancelling at %d leaks %" PRId64 " bytes", cancel_at, heap_bytes() - heap);
+    }
+    OK(mavopt_pricer_set_progress(run.trade.pricer, NULL, NULL));
+    CHECK(same(call(run), expected));
+    return whole.calls;
 }
 
 static void cancelling_at_any_point_leaks_nothing(void) {
@@ -27,15 +37,29 @@ static void cancelling_at_any_point_leaks_nothing(void) {
         if (engine == GPR_GHQ && model == BLACK_SCHOLES) {
             OK(mavopt_pricer_set_tolerance(trade.pricer, 0.05));
         }
-        struct watcher whole;
-        watch(trade.pricer, &whole, 0);
-        struct outcome expected = greeks(trade);
-        CHECK(whole.calls > 10);
-        for (int cancel_at = 1; cancel_at <= whole.calls && failures() == 0; cancel_at++) {
-            check_cancels_cleanly(trade, cancel_at);
-        }
-        OK(mavopt_pricer_set_progress(trade.pricer, NULL, NULL));
-        CHECK(same(greeks(trade), expected));
+        CHECK(check_cancels_cleanly_at_every_point(greeks_alone, (struct risk_run){.trade = trade}) > 10);
+    }
+}
+
+static void cancelling_a_risk_run_at_any_point_leaks_nothing(void) {
+    racing_clock = true;
+    EACH_ENGINE_AND_MODEL(engine, model) {
+        struct risk_run run = new_risk_run(small_trade(engine, model), 2, 3, 100);
+        CHECK(check_cancels_cleanly_at_every_point(scenarios, run) > 5);
+        run.copies = 2;
+        CHECK(engine != GPR_GHQ || check_cancels_cleanly_at_every_point(simulation, run) > 5);
+    }
+    struct trade swing = small_trade(GPR_GHQ, CLEWLOW_STRICKLAND);
+    replace_contract(&swing, new_swing(4, 0));
+    struct risk_run run = new_risk_run(swing, 2, 3, 100);
+    EACH_RISK_CALL(call) {
+        context("a swing's %s", call->name);
+        CHECK(check_cancels_cleanly_at_every_point(call->run, run) > 5);
+    }
+    for (uint32_t which = 1; which <= MAVOPT_GREEKS_THETA; which *= 2) {
+        context("a swing's Greeks %u", which);
+        OK(mavopt_pricer_set_greeks(swing.pricer, which));
+        CHECK(check_cancels_cleanly_at_every_point(greeks_alone, run) > 5);
     }
 }
 
@@ -50,6 +74,19 @@ static void each_engine_can_stop_within_a_twentieth_of_its_work(void) {
         struct watcher watcher;
         watch(trade.pricer, &watcher, 0);
         OK(greeks(trade).status);
+        CHECK_THAT(watcher.longest_stride < 0.05, "%g of the work lies between two checks", watcher.longest_stride);
+    }
+}
+
+static void a_risk_run_can_stop_within_a_twentieth_of_its_work(void) {
+    racing_clock = true;
+    struct trade trade = {new_pricer(GPR_GHQ), new_model(CLEWLOW_STRICKLAND), new_swing(50, 0)};
+    struct risk_run run = new_risk_run(trade, 4, 12, 4096);
+    EACH_RISK_CALL(call) {
+        context("%s", call->name);
+        struct watcher watcher;
+        watch(trade.pricer, &watcher, 0);
+        OK(call->run(run).status);
         CHECK_THAT(watcher.longest_stride < 0.05, "%g of the work lies between two checks", watcher.longest_stride);
     }
 }
@@ -97,6 +134,28 @@ static void endless_work_stops_when_cancelled_and_leaves_no_thread(void) {
     CHECK(workers.started > 0 && threads_come_down_to(1));
 }
 
+/* The base is quick, and the scenarios or the paths would take many minutes. */
+static void an_endless_risk_run_stops_when_cancelled_and_leaves_no_thread(void) {
+    struct trade trade = small_trade(GPR_GHQ, BLACK_SCHOLES);
+    replace_contract(&trade, new_contract(1000, 3));
+    struct risk_run run = new_risk_run(trade, 100000, 1, 10000000);
+    run.times[0] = 4;
+    EACH_RISK_CALL(call) {
+        for (uint32_t threads = 1; threads <= 2; threads++) {
+            context("%s, %u threads", call->name, threads);
+            struct watcher watcher;
+            OK(mavopt_pricer_set_threads(trade.pricer, threads));
+            watch(trade.pricer, &watcher, 25);
+            int64_t heap = heap_bytes();
+            FAILS(call->run(run).status, MAVOPT_ERROR_CANCELLED, "cancel");
+            CHECK(watcher.calls == 25 && workers.running == 0);
+            /* See threaded_pricings_leave_memory_flat. */
+            CHECK_THAT(heap_bytes() - heap < 32000, "%" PRId64 " bytes are left", heap_bytes() - heap);
+        }
+    }
+    CHECK(workers.started > 0 && threads_come_down_to(1));
+}
+
 /* The limit has room for one trade, so the second worker is waiting for memory when the call is cancelled. */
 static void a_book_stops_even_while_trades_wait_for_memory(void) {
     enum { TRADES = 8 };
@@ -123,8 +182,11 @@ static void a_book_stops_even_while_trades_wait_for_memory(void) {
 
 const struct test cancel_tests[] = {
     TEST(cancelling_at_any_point_leaks_nothing),
+    TEST(cancelling_a_risk_run_at_any_point_leaks_nothing),
     TEST(each_engine_can_stop_within_a_twentieth_of_its_work),
+    TEST(a_risk_run_can_stop_within_a_twentieth_of_its_work),
     TEST(endless_work_stops_when_cancelled_and_leaves_no_thread),
+    TEST(an_endless_risk_run_stops_when_cancelled_and_leaves_no_thread),
     TEST(a_book_stops_even_while_trades_wait_for_memory),
     {0},
 };

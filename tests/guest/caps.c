@@ -1,7 +1,7 @@
 /* Under a system cap on memory, a call gives the right bits or MAVOPT_ERROR_LIMIT, and never aborts. */
 
-#include "fixtures.h"
 #include "isolation.h"
+#include "risk_run.h"
 #include "spies.h"
 
 #include <pthread.h>
@@ -20,6 +20,7 @@ static const struct cap {
  * room to spare. */
 static struct experiment {
     struct trade trade;
+    struct outcome (*call)(struct trade);
     void (*attempt)(void);
     const struct cap *cap;
     long room;
@@ -55,15 +56,16 @@ static void attempt_in_child(void *unused) {
 
 static void find_expected(void *unused) {
     (void)unused;
-    experiment->expected = price(experiment->trade);
+    experiment->expected = experiment->call(experiment->trade);
     OK(experiment->expected.status);
 }
 
 /* Raises the room under each cap from nothing to `most`, by `growth` percent at a time. Gives how often the library
  * started threads. */
-static int sweep(const char *name, struct trade trade, void (*attempt)(void), long most, int growth) {
+static int sweep_call(const char *name, struct trade trade, struct outcome (*call)(struct trade), void (*attempt)(void),
+                      long most, int growth) {
     experiment = mmap(NULL, sizeof *experiment, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    *experiment = (struct experiment){.trade = trade, .attempt = attempt};
+    *experiment = (struct experiment){.trade = trade, .call = call, .attempt = attempt};
     in_child(find_expected, NULL);
     for (const struct cap *cap = caps; cap < caps + COUNT(caps); cap++) {
         experiment->cap = cap;
@@ -79,6 +81,10 @@ static int sweep(const char *name, struct trade trade, void (*attempt)(void), lo
                    experiment->refused);
     }
     return experiment->threaded;
+}
+
+static int sweep(const char *name, struct trade trade, void (*attempt)(void), long most, int growth) {
+    return sweep_call(name, trade, price, attempt, most, growth);
 }
 
 /* Larger than the margin that the library leaves for small allocations. */
@@ -100,7 +106,7 @@ static struct trade hungry_trade(enum engine engine, uint32_t threads) {
 
 static void price_once(void) {
     impose_cap();
-    record_outcome(price(experiment->trade));
+    record_outcome(experiment->call(experiment->trade));
 }
 
 static void each_engine_survives_a_cap_on_one_thread(void) {
@@ -114,6 +120,48 @@ static void each_engine_survives_a_cap_on_many_threads(void) {
     for (int engine = 0; engine < ENGINES; engine++) {
         CHECK(sweep(engine_names[engine], hungry_trade(engine, 2), price_once, 600 * MB, 12) > 0);
     }
+}
+
+static void each_choice_of_greeks_survives_a_cap(void) {
+    struct trade trade = {new_pricer(GPR_GHQ), gas_and_oil(), new_swing(4, 1)};
+    OK(mavopt_pricer_set_design_points(trade.pricer, 1024));
+    for (uint32_t which = 1; which <= MAVOPT_GREEKS_THETA; which *= 2) {
+        char name[20];
+        snprintf(name, sizeof name, "Greeks %u", which);
+        OK(mavopt_pricer_set_greeks(trade.pricer, which));
+        sweep_call(name, trade, greeks, price_once, 100 * MB, 60);
+    }
+}
+
+/* It holds the trade of the sweep. */
+static struct risk_run swept;
+
+/* A scenario may run out of memory alone. */
+static struct outcome swept_scenarios(struct trade unused) {
+    (void)unused;
+    struct outcome outcome = scenarios(swept);
+    return outcome.failed_scenarios > 0 ? nothing(MAVOPT_ERROR_LIMIT) : outcome;
+}
+
+static struct outcome swept_simulation(struct trade unused) {
+    (void)unused;
+    return simulation(swept);
+}
+
+static void scenarios_survive_a_cap(void) {
+    swept = new_risk_run(hungry_trade(GPR_GHQ, 2), 3, 1, 1);
+    CHECK(sweep_call("large scenarios", swept.trade, swept_scenarios, price_once, 600 * MB, 50) > 0);
+    swept = new_risk_run(small_trade(BINOMIAL_CHAIN, BLACK_SCHOLES), 20000, 1, 1);
+    replace_contract(&swept.trade, new_contract(2, 2));
+    sweep_call("very many scenarios", swept.trade, swept_scenarios, price_once, 100 * MB, 50);
+}
+
+static void a_simulation_survives_a_cap(void) {
+    swept = new_risk_run(hungry_trade(GPR_GHQ, 2), 0, 3, 1000);
+    swept.copies = 2;
+    CHECK(sweep_call("large fits", swept.trade, swept_simulation, price_once, 600 * MB, 25) > 0);
+    swept = new_risk_run(small_trade(GPR_GHQ, BLACK_SCHOLES), 0, 2, 300000);
+    sweep_call("very many paths", swept.trade, swept_simulation, price_once, 100 * MB, 30);
 }
 
 static void price_book(size_t count, const mavopt_model *model) {
@@ -177,12 +225,18 @@ static void calls_on_several_host_threads_survive_a_cap_together(void) {
     sweep("4 host threads", hungry_trade(GPR_GHQ, 1), price_on_host_threads, 200 * MB, 20);
 }
 
-static void set_the_longest_arrays(void) {
-    enum { LONGEST = 1 << 20 };
+enum { LONGEST = 1 << 20 };
+
+static double *longest_array(void) {
     double *times = malloc(LONGEST * sizeof *times);
     for (int i = 0; i < LONGEST; i++) {
         times[i] = (i + 1.0) / LONGEST;
     }
+    return times;
+}
+
+static void set_the_longest_arrays(void) {
+    const double *times = longest_array();
     mavopt_contract *contract;
     impose_cap();
     record(mavopt_model_set_forward_curve(experiment->trade.model, times, times, LONGEST));
@@ -196,10 +250,27 @@ static void setters_survive_a_cap(void) {
     sweep("long arrays", small_trade(GPR_GHQ, BLACK_SCHOLES), set_the_longest_arrays, 200 * MB, 50);
 }
 
+static void clone_the_longest_arrays(void) {
+    const double *times = longest_array();
+    mavopt_model *model = experiment->trade.model, *model_copy;
+    mavopt_contract *contract = experiment->trade.contract, *contract_copy;
+    OK(mavopt_model_set_forward_curve(model, times, times, LONGEST));
+    OK(mavopt_contract_set_past_fixings(contract, times, LONGEST));
+    impose_cap();
+    record(mavopt_model_clone(model, &model_copy));
+    record(mavopt_contract_clone(contract, &contract_copy));
+    record(mavopt_model_set_spot(model, 0, 90));
+}
+
+static void clones_survive_a_cap(void) {
+    sweep("long arrays", small_trade(GPR_GHQ, BLACK_SCHOLES), clone_the_longest_arrays, 200 * MB, 50);
+}
+
 static void even_a_full_heap_gives_a_status_and_a_message(void) {
     struct trade trade = threaded_trade(GPR_GHQ, BLACK_SCHOLES);
     const mavopt_model *models[] = {trade.model};
     const mavopt_contract *contracts[] = {trade.contract};
+    struct risk_run run = new_risk_run(trade, 2, 2, 8);
     experiment = &(struct experiment){.cap = &caps[1]};
     impose_cap();
     for (size_t bytes = 4096; bytes > 0; bytes -= 8) {
@@ -207,6 +278,7 @@ static void even_a_full_heap_gives_a_status_and_a_message(void) {
         }
     }
     mavopt_model *model;
+    mavopt_contract *contract;
     mavopt_pricer *pricer;
     mavopt_result *result;
     OVER_LIMIT(mavopt_model_heston(100, 0, 0, 0.09, 1, 0.09, 1, 0, &model), "memory");
@@ -214,19 +286,28 @@ static void even_a_full_heap_gives_a_status_and_a_message(void) {
     OVER_LIMIT(mavopt_contract_set_exercise_times(trade.contract, LIST(0.048)), "memory");
     OVER_LIMIT(greeks(trade).status, "memory");
     OVER_LIMIT(mavopt_price_book(trade.pricer, models, contracts, 1, &result), "memory");
+    OVER_LIMIT(mavopt_model_clone(trade.model, &model), "memory");
+    OVER_LIMIT(mavopt_contract_clone(trade.contract, &contract), "memory");
+    OVER_LIMIT(mavopt_pricer_clone(trade.pricer, &pricer), "memory");
+    OVER_LIMIT(scenarios(run).status, "memory");
+    OVER_LIMIT(simulation(run).status, "memory");
     INVALID(mavopt_pricer_set_degree(NULL, 2), "");
     mavopt_status empty = mavopt_price_book(trade.pricer, NULL, NULL, 0, NULL);
     CHECK(empty == MAVOPT_OK || empty == MAVOPT_ERROR_LIMIT);
-    free_trade(trade);
+    free_risk_run(run);
 }
 
 const struct test cap_tests[] = {
     TEST(each_engine_survives_a_cap_on_one_thread),
     TEST(each_engine_survives_a_cap_on_many_threads),
+    TEST(each_choice_of_greeks_survives_a_cap),
+    TEST(scenarios_survive_a_cap),
+    TEST(a_simulation_survives_a_cap),
     TEST(a_book_survives_a_cap),
     TEST(the_longest_schedule_survives_a_cap),
     TEST(calls_on_several_host_threads_survive_a_cap_together),
     TEST(setters_survive_a_cap),
+    TEST(clones_survive_a_cap),
     TEST(even_a_full_heap_gives_a_status_and_a_message),
     {0},
 };

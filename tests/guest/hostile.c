@@ -1,6 +1,6 @@
 /* Random sequences of calls with hostile numbers. MAVOPT_TEST_SEEDS="first count" runs other seeds than the usual. */
 
-#include "fixtures.h"
+#include "risk_run.h"
 #include "spies.h"
 #include "watcher.h"
 
@@ -14,7 +14,7 @@ enum { CALLS = 60, LONGEST = 8, BOOK = 4 };
 static uint64_t state;
 /* The chance, in percent, that a number is hostile. Each sequence has its own. */
 static unsigned hostility;
-static int statuses[MAVOPT_ERROR_INTERNAL], valuations;
+static int statuses[MAVOPT_ERROR_INTERNAL], valuations, scenario_changes, failed_scenarios, simulations;
 
 /* SplitMix64. */
 static uint64_t below(uint64_t bound) {
@@ -190,6 +190,17 @@ static void remake_pricer(struct trade *trade) {
     OK(mavopt_pricer_set_memory_limit(trade->pricer, 16 << 20));
 }
 
+/* The sequence goes on with the clones, so they must outlive their originals. */
+static void replace_with_clones(struct trade *trade) {
+    struct trade copy = {UNSET, UNSET, UNSET};
+    int failed = expect_sane(mavopt_pricer_clone(OR_NULL(trade->pricer), &copy.pricer)) != MAVOPT_OK;
+    failed += expect_sane(mavopt_model_clone(OR_NULL(trade->model), &copy.model)) != MAVOPT_OK;
+    failed += expect_sane(mavopt_contract_clone(OR_NULL(trade->contract), &copy.contract)) != MAVOPT_OK;
+    CHECK(failed == !copy.pricer + !copy.model + !copy.contract);
+    free_trade(failed ? copy : *trade);
+    *trade = failed ? *trade : copy;
+}
+
 static mavopt_status set_on_model(mavopt_model *model) {
     static const struct {
         mavopt_status (*set)(mavopt_model *, const double *, const double *, size_t);
@@ -198,7 +209,11 @@ static mavopt_status set_on_model(mavopt_model *model) {
                   {mavopt_model_set_discount_curve, 0.99, 1},
                   {mavopt_model_set_volatility_curve, 0, 1},
                   {mavopt_model_set_forward_variance_curve, 0, 0.3}};
-    uint64_t kind = below(COUNT(curves) + 2), count = below(5);
+    uint64_t kind = below(COUNT(curves) + 3), count = below(5);
+    if (kind == COUNT(curves) + 2) {
+        uint32_t asset = below(4) == 0 ? size32(0, 1) : 0;
+        return mavopt_model_set_spot(model, asset, number(80, 120));
+    }
     if (kind > COUNT(curves)) {
         return set_on_commodity(model);
     }
@@ -235,7 +250,7 @@ static mavopt_status set_on_contract(mavopt_contract *contract, const double *fi
 }
 
 static mavopt_status set_on_pricer(mavopt_pricer *pricer) {
-    switch (below(11)) {
+    switch (below(12)) {
     case 0:
         return mavopt_pricer_set_threads(pricer, size32(0, 3));
     case 1:
@@ -256,6 +271,8 @@ static mavopt_status set_on_pricer(mavopt_pricer *pricer) {
         return mavopt_pricer_set_tolerance(pricer, number(0.05, 5));
     case 9:
         return mavopt_pricer_set_accuracy(pricer, number(1e-5, 0.05));
+    case 10:
+        return mavopt_pricer_set_greeks(pricer, size32(1, ALL_GREEKS));
     default:
         return mavopt_pricer_set_memory_limit(pricer, size(100000, 16 << 20) % (32 << 20));
     }
@@ -278,6 +295,73 @@ static void judge(struct outcome outcome) {
     }
 }
 
+/* Most are changed copies of the base. Some are another model altogether, or NULL. */
+static void try_scenarios(struct trade trade) {
+    struct trade moved[BOOK] = {{NULL, NULL, NULL}};
+    const mavopt_model *models[BOOK];
+    size_t count = below(BOOK + 1);
+    for (size_t i = 0; i < count; i++) {
+        OK(mavopt_model_clone(trade.model, &moved[i].model));
+        if (below(8) == 0) {
+            remake_model(&moved[i]);
+        }
+        for (uint64_t calls = below(4); calls > 0; calls--) {
+            expect_sane(set_on_model(moved[i].model));
+        }
+        models[i] = OR_NULL(moved[i].model);
+    }
+    struct outcome outcome = scenarios((struct risk_run){trade, .scenarios = OR_NULL(models), .scenario_count = count});
+    judge(outcome);
+    if (outcome.status == MAVOPT_OK) {
+        failed_scenarios += (int)outcome.failed_scenarios;
+        scenario_changes += (int)(count - outcome.failed_scenarios);
+    }
+    for (size_t i = 0; i < count; i++) {
+        free_trade(moved[i]);
+    }
+}
+
+static void read_at_random(const mavopt_simulation *paths, size_t count) {
+    double *row = calloc(count, sizeof *row), exposure = 0;
+    int32_t quantity = (int32_t)size32(0, MAVOPT_PATH_VOLUME);
+    size_t item = size(0, 1), time = size(0, 2), room = is_hostile() ? below(count) : count;
+    expect_sane(mavopt_simulation_read(OR_NULL(paths), quantity, item, time, room, row));
+    for (size_t path = 0; path < count; path++) {
+        CHECK(isfinite(row[path]));
+    }
+    expect_sane(mavopt_simulation_expected_exposure(paths, time, OR_NULL(&exposure)));
+    CHECK(isfinite(exposure) && exposure >= 0);
+    expect_sane(mavopt_simulation_potential_exposure(paths, time, number(0, 1), &exposure));
+    CHECK(isfinite(exposure) && exposure >= 0);
+    free(row);
+}
+
+/* The book mixes the trade with another contract, whose dates are its own. */
+static void try_simulation(struct trade trade) {
+    struct host other = {.trade = {NULL, NULL, new_contract(3, 2)}};
+    remake_contract(&other);
+    const mavopt_contract *contracts[BOOK];
+    for (int i = 0; i < BOOK; i++) {
+        const mavopt_contract *contract = below(3) == 0 ? other.trade.contract : trade.contract;
+        contracts[i] = OR_NULL(contract);
+    }
+    double times[LONGEST];
+    fill_times(times);
+    size_t contract_count = is_hostile() ? below(BOOK + 1) : 1 + below(2), time_count = below(LONGEST + 1);
+    uint64_t count = size(1, 100);
+    mavopt_simulation *paths = UNSET;
+    mavopt_status status = expect_sane(mavopt_simulate(trade.pricer, trade.model, contracts, contract_count,
+                                                       OR_NULL(times), time_count, count, &paths));
+    if (CHECK((paths != NULL) == (status == MAVOPT_OK)) && paths) {
+        simulations++;
+        for (int reading = 0; reading < 8; reading++) {
+            read_at_random(paths, count);
+        }
+        mavopt_simulation_free(paths);
+    }
+    free_trade(other.trade);
+}
+
 /* Valid sizes can take days, so the callback ends each call after a ration of work. */
 static void work(struct trade trade) {
     static struct watcher watcher;
@@ -288,7 +372,12 @@ static void work(struct trade trade) {
     watch(trade.pricer, &watcher, threads > 1 ? 3 : ration);
     bool with_greeks = below(2);
     trade.pricer = OR_NULL(trade.pricer);
-    if (below(8) > 0) {
+    uint64_t kind = below(12);
+    if (kind >= 8) {
+        (kind < 10 ? try_scenarios : try_simulation)(trade);
+        return;
+    }
+    if (kind > 0) {
         judge((with_greeks ? greeks : price)(trade));
         return;
     }
@@ -317,7 +406,7 @@ static void run_sequence(uint64_t seed) {
     remake_pricer(trade);
     for (int call = 0; call < CALLS; call++) {
         context("seed %" PRIu64 ", call %d", seed, call);
-        uint64_t choice = below(20);
+        uint64_t choice = below(22);
         if (choice < 3) {
             remake_model(trade);
         } else if (choice < 5) {
@@ -332,6 +421,8 @@ static void run_sequence(uint64_t seed) {
                                                             : set_on_contract(contract, host.fixing_times));
         } else if (choice < 15) {
             expect_sane(set_on_pricer(OR_NULL(trade->pricer)));
+        } else if (choice < 16) {
+            replace_with_clones(trade);
         } else {
             work(*trade);
         }
@@ -352,6 +443,9 @@ static void hostile_calls_give_a_status_or_finite_figures(void) {
     CHECK_THAT(heap_bytes() - heap < 32000, "%" PRId64 " bytes are left", heap_bytes() - heap);
     /* A generator that only met refusals would show little. */
     CHECK_THAT((uint64_t)valuations > 4 * count, "only %d valuations", valuations);
+    CHECK_THAT(seeds || (scenario_changes > 500 && failed_scenarios > 100 && simulations > 100),
+               "only %d changes, %d failed scenarios and %d simulations", scenario_changes, failed_scenarios,
+               simulations);
     for (int status = MAVOPT_OK; status <= MAVOPT_ERROR_CANCELLED && !seeds; status++) {
         CHECK_THAT(statuses[status] > 0, "status %d never came", status);
     }

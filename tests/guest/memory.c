@@ -138,6 +138,49 @@ static void no_call_allocates_more_than_it_says_it_needs(void) {
     }
 }
 
+static void the_need_is_honest_for_each_choice_of_greeks(void) {
+    for (uint32_t which = 1; which <= ALL_GREEKS; which++) {
+        for (int engine = 0; engine < ENGINES; engine++) {
+            /* A window under each model, and then a swing on three factors. */
+            for (int model = 0; model < (engine == BINOMIAL_CHAIN ? 1 : MODELS + 1); model++) {
+                bool swing = model == MODELS;
+                context("%s, %s, Greeks %u", engine_names[engine], swing ? "a swing" : model_names[model], which);
+                struct trade trade = threaded_trade(engine, swing ? BLACK_SCHOLES : model);
+                if (swing) {
+                    replace_model(&trade, gas_and_oil());
+                    replace_contract(&trade, new_swing(8, 1));
+                }
+                OK(mavopt_model_set_forward_curve(trade.model, ARRAY(0.02, 0.04, 1), LIST(100.1, 100.2, 104)));
+                OK(mavopt_pricer_set_greeks(trade.pricer, which));
+                check_need_is_honest((struct request){trade, true, 0});
+                free_trade(trade);
+            }
+        }
+    }
+}
+
+/* The buckets, and not the fit, are then most of the need. */
+static void the_need_is_honest_for_a_pillar_on_every_date(void) {
+    enum { DATES = 120 };
+    double times[DATES], forwards[DATES];
+    for (int date = 0; date < DATES; date++) {
+        times[date] = (date + 1) / 250.0;
+        forwards[date] = 100 + date % 7;
+    }
+    for (int engine = GPR_GHQ; engine <= LONGSTAFF_SCHWARTZ; engine++) {
+        for (int swing = 0; swing < 2; swing++) {
+            context("%s, swing %d", engine_names[engine], swing);
+            struct trade trade = small_trade(engine, CLEWLOW_STRICKLAND);
+            size_t dates = engine == GPR_GHQ ? DATES : DATES / 4;
+            replace_contract(&trade, swing ? new_swing(dates, 0) : new_contract((uint32_t)dates, 3));
+            OK(mavopt_model_set_forward_curve(trade.model, times, forwards, dates));
+            OK(mavopt_pricer_set_greeks(trade.pricer, MAVOPT_GREEKS_FIRST_ORDER));
+            check_need_is_honest((struct request){trade, true, 0});
+            free_trade(trade);
+        }
+    }
+}
+
 /* Far out of the money paths carry weights, and near zero variance Greeks take the most processes. */
 static void the_need_is_honest_in_continuous_time_and_far_from_the_money(void) {
     for (int model = 0; model < MODELS; model++) {
@@ -256,8 +299,11 @@ static void a_tolerance_refines_only_within_the_limit(void) {
 static void a_refusal_comes_before_the_allocation(void) {
     EACH_ENGINE_AND_MODEL(engine, model) {
         struct trade trade = {new_pricer(engine), new_model(model), new_contract(250, 26)};
-        OVER_LIMIT(run((struct request){trade, true, 0}, 1000000), "needs");
-        CHECK_THAT(heap_peak() < 100000, "%" PRId64 " bytes allocated", heap_peak());
+        for (uint32_t which = 1; which <= ALL_GREEKS; which++) {
+            OK(mavopt_pricer_set_greeks(trade.pricer, which));
+            OVER_LIMIT(run((struct request){trade, true, 0}, 1000000), "needs");
+            CHECK_THAT(heap_peak() < 100000, "%" PRId64 " bytes allocated for Greeks %u", heap_peak(), which);
+        }
     }
 }
 
@@ -266,6 +312,8 @@ const struct test memory_tests[] = {
     TEST(threaded_pricings_leave_memory_flat),
     TEST(resident_memory_does_not_grow_with_the_paths),
     TEST(no_call_allocates_more_than_it_says_it_needs),
+    TEST(the_need_is_honest_for_each_choice_of_greeks),
+    TEST(the_need_is_honest_for_a_pillar_on_every_date),
     TEST(the_need_is_honest_in_continuous_time_and_far_from_the_money),
     TEST(the_need_is_honest_for_swings_and_threads_change_no_bit),
     TEST(the_longest_trades_are_within_the_default_limits),

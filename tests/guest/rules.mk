@@ -9,7 +9,7 @@ GUEST_COMPILE = $(COMPILE_C) -O0 -D_GNU_SOURCE -Itests/c -pthread $(sort $(filte
 test-all: test-guest test-unload test-thread-data
 
 $(GUEST_TESTS)/guest: $(filter-out %/unload.c %/thread_data.c,$(wildcard tests/guest/*.c)) tests/c/fixtures.c tests/c/watcher.c \
-		$(GUEST_HARNESS) $(GUEST_HEADERS) | library
+		tests/c/risk_run.c $(GUEST_HARNESS) $(GUEST_HEADERS) | library
 	mkdir -p $(@D)
 	$(GUEST_COMPILE) $(LINK_MAVOPT) -ldl
 

@@ -1,7 +1,7 @@
 /* The host's threads, and the library's. */
 
-#include "fixtures.h"
 #include "isolation.h"
+#include "risk_run.h"
 #include "spies.h"
 
 #include <pthread.h>
@@ -68,6 +68,27 @@ static void workers_are_no_more_than_asked_and_end_with_their_call(void) {
         OK(mavopt_pricer_set_threads(trade.pricer, 2));
         OK(price(trade).status);
         CHECK(workers.started == 2 * (engine + 1) && workers.running == 0 && threads_come_down_to(1));
+    }
+}
+
+static void a_risk_run_takes_workers_and_gets_the_bits_of_one_thread(void) {
+    /* A window under each model, and then a swing on three factors. */
+    for (int model = 0; model <= MODELS; model++) {
+        struct trade trade = model < MODELS ? threaded_trade(GPR_GHQ, model)
+                                            : (struct trade){new_pricer(GPR_GHQ), gas_and_oil(), new_swing(12, 1)};
+        struct risk_run run = new_risk_run(trade, 8, 5, 2000);
+        run.copies = 2;
+        EACH_RISK_CALL(call) {
+            context("%s, %s", model < MODELS ? model_names[model] : "a swing", call->name);
+            int before = workers.started;
+            OK(mavopt_pricer_set_threads(trade.pricer, 1));
+            struct outcome alone = call->run(run);
+            CHECK(workers.started == before && alone.failed_scenarios == 0);
+            OK(mavopt_pricer_set_threads(trade.pricer, 2));
+            CHECK(same(call->run(run), alone));
+            CHECK(workers.started > before && workers.running == 0 && threads_come_down_to(1));
+        }
+        free_risk_run(run);
     }
 }
 
@@ -196,6 +217,7 @@ static void pthread_cancel_waits_until_the_call_has_returned(void) {
 const struct test thread_tests[] = {
     TEST(many_host_threads_share_handles_and_get_the_bits_of_a_serial_run),
     TEST(workers_are_no_more_than_asked_and_end_with_their_call),
+    TEST(a_risk_run_takes_workers_and_gets_the_bits_of_one_thread),
     TEST(each_caller_gets_workers_for_its_own_cores),
     TEST(a_call_whose_threads_cannot_start_prices_on_its_own),
     TEST(a_stack_of_256_kb_is_enough),
