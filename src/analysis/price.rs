@@ -254,6 +254,10 @@ pub fn first_request(task: &Task, trade: &Trade, target: ErrorTarget, effort: f6
 
 /// The least memory in which a price can begin.
 pub fn least_bytes(task: &Task, trade: &Trade, job: Job) -> Result<u64> {
+    // A trade on its last day needs no engine.
+    if trade.schedule.steps() == 0 {
+        return Ok(0);
+    }
     let request = first_request(task, trade, ErrorTarget::ANY, 1.0);
     MemoryNeeds { engine: task.engine, trade, request, job }.least_bytes()
 }

@@ -211,8 +211,9 @@ impl LocalKnots {
             return self.pass_back_by_path(simd, slice, of_sums, basis, of_sets);
         }
         if slice.resets {
-            for row in runs..of_sums.len() {
-                of_sums[row % runs] = of_sums[row % runs] + of_sums[row];
+            let (first, others) = of_sums.split_at_mut(runs);
+            for (row, other) in others.iter().enumerate() {
+                first[row % runs] += *other;
             }
         }
         add_inner_products(simd, &of_sums[..slice.value_count * runs], basis, runs, of_sets);

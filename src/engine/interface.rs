@@ -172,6 +172,12 @@ pub trait Solution: Send + Sync {
         Ok(ResidualSizes::default())
     }
 
+    /// For each of some increasing steps after today: how far the policy's continuation values fall short of what it goes
+    /// on to earn, in the mean over paths and as a share of their size.
+    fn value_shortfalls(&self, _: &ControlProblem, _start: f64, steps: &[usize], job: Job) -> Result<Vec<f64>> {
+        job.advance(1.0).map(|()| vec![0.0; steps.len()])
+    }
+
     /// The volumes after today's choice from which it bounds the continuation value from above, if it does.
     fn upper_starts(&self, _: &ControlProblem) -> Vec<f64> {
         Vec::new()

@@ -46,6 +46,12 @@ impl Position<'_> {
         }
     }
 
+    /// The other way round, at each path's volume after a choice that is not today's.
+    #[inline(always)]
+    pub fn continuation<S: Simd>(&self, simd: S, choice: &Choice, volumes: &Row) -> Row {
+        self.knots.interpolate(simd, choice.values, volumes) + self.penalty_paid(volumes)
+    }
+
     #[inline(always)]
     pub fn penalty_paid(&self, volumes: &Row) -> Row {
         self.problem.penalty_paid(self.step, self.margin, self.spot_over_forward, volumes)

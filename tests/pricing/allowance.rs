@@ -1,6 +1,6 @@
 //! The accuracy that the defaults promise, on a spot of 100.
 
-use mavopt::Figure;
+use mavopt::{Contract, Figure, GreekSet, Model, Pricer};
 
 pub const FIGURES: [Figure; 6] =
     [Figure::Price, Figure::Delta, Figure::Gamma, Figure::Vega, Figure::Rho, Figure::Theta];
@@ -13,6 +13,22 @@ pub enum Class {
 }
 
 impl Class {
+    /// Each of [`FIGURES`] with its error. Theta's allowance here is that of the other slopes, so GPR-GHQ is asked for it
+    /// at a third of the default accuracy.
+    pub fn figures(self, pricer: &Pricer, model: &Model, contract: &Contract) -> [[f64; 2]; 6] {
+        let mut finer = pricer.clone();
+        let has_aim = finer.set_accuracy([0.001, 0.003, 0.02][self as usize] / 3.0).is_ok();
+        finer.set_greeks(GreekSet::THETA);
+        let mut others = pricer.clone();
+        others.set_greeks(if has_aim { GreekSet::FIRST_ORDER | GreekSet::GAMMA } else { GreekSet::ALL });
+        let others = others.greeks(model, contract).unwrap();
+        let theta = if has_aim { finer.greeks(model, contract).unwrap() } else { others.clone() };
+        FIGURES.map(|figure| {
+            let valuation = if figure == Figure::Theta { &theta } else { &others };
+            [valuation.get(figure).unwrap(), valuation.error_of(figure).unwrap()]
+        })
+    }
+
     pub fn allowance(self, figure: Figure, value: f64, price: f64, life: f64) -> f64 {
         let (shares, least) = match figure {
             Figure::Price => ([0.001, 0.003, 0.02], 2e-4),

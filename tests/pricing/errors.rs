@@ -134,14 +134,14 @@ impl Score {
 
     fn lines(pricer: &Pricer, case: &Case, name: u64) -> Vec<[f64; 3]> {
         let mut lines = Vec::new();
-        let valuation = seeded(alone(pricer.clone()), 1000 + name).greeks(&case.model, &case.contract).unwrap();
-        for (index, (found, error)) in figures(&valuation, FIGURES).into_iter().zip(errors(&valuation)).enumerate() {
+        let found = case.class.figures(&seeded(alone(pricer.clone()), 1000 + name), &case.model, &case.contract);
+        for (index, [found, error]) in found.into_iter().enumerate() {
             let (truth, doubt) = (case.truth[index], case.doubts[index]);
             let allowed = case.class.allowance(FIGURES[index], truth, case.truth[0], case.life);
             // The thousandth of the allowance is for a figure that is 0 up to rounding.
             let miss = (found - truth).abs();
             let line = [miss / (error.hypot(doubt) + 1e-3 * allowed), miss / (allowed + 2.0 * doubt), error / allowed];
-            if line[0] > 3.0 || line[1] > 1.0 && valuation.get(Figure::DesignPoints).is_ok() {
+            if line[0] > 3.0 || line[1] > 1.0 && line[2] < 1.0 {
                 println!(
                     "{name} {:?} {:?}: {found:.6} ± {error:.6} for {truth:.6} ± {doubt:.6}",
                     case.class, FIGURES[index]

@@ -1,4 +1,4 @@
-use mavopt::{Contract, Figure, Heston, Model, Pricer, RoughBergomi};
+use mavopt::{Contract, ErrorKind, Figure, GreekSet, Heston, Model, Pricer, RoughBergomi};
 
 use crate::oracle::{Trade, black, mean_of_larger, window_of_two};
 use crate::support::*;
@@ -128,7 +128,7 @@ fn a_ladder_of_spots_shows_no_noise() {
     }
 }
 
-/// Each pillar and delta are set against nested quadrature. Their sum proves nothing, as the library makes it delta.
+/// Each pillar and delta are set against nested quadrature.
 #[test]
 fn pillar_deltas_match_nested_quadrature() {
     const FORWARDS: [f64; 3] = [101.0, 99.0, 104.0];
@@ -292,4 +292,31 @@ fn an_exercise_within_the_hour_is_resolved_on_a_long_trade() {
     let valuation = Pricer::gpr_ghq().greeks(&equity(), &contract(HOUR)).unwrap();
     assert_close(valuation.get(Figure::Delta).unwrap(), delta, 0.01, "delta");
     assert_close(valuation.get(Figure::Gamma).unwrap(), gamma, 0.03, "gamma");
+}
+
+#[test]
+fn each_set_of_greeks_gives_its_own_figures_and_no_others() {
+    let sets = [
+        (GreekSet::FIRST_ORDER, [true, false, true, true, false]),
+        (GreekSet::GAMMA, [false, true, false, false, false]),
+        (GreekSet::THETA, [false, false, false, false, true]),
+    ];
+    for model in [equity(), commodity(), stepped(heston(HESTON))] {
+        let contract = seasoned(&days(8, 0.01), 3, &[98.0; 2]);
+        for mut pricer in [Pricer::gpr_ghq(), regression(2000)] {
+            let all = pricer.greeks(&model, &contract).unwrap();
+            for (set, held) in sets {
+                pricer.set_greeks(set);
+                let some = pricer.greeks(&model, &contract).unwrap();
+                assert_eq!(some.get(Figure::Price), all.get(Figure::Price));
+                assert_eq!(some.pillar_deltas().is_ok(), held[0]);
+                for (figure, is_held) in GREEKS.into_iter().zip(held) {
+                    match some.get(figure) {
+                        Ok(greek) if is_held => assert_close(greek, all.get(figure).unwrap(), 1e-7, figure),
+                        found => assert!(!is_held && found.unwrap_err().kind() == ErrorKind::NotComputed),
+                    }
+                }
+            }
+        }
+    }
 }

@@ -30,13 +30,15 @@ fn under_rough_bergomi() -> (Model, Class) {
 /// Each figure is within its allowance, and within four of its errors and the reference's rounding.
 #[track_caller]
 fn check((model, class): (Model, Class), contract: Contract, expected: [f64; 6]) {
-    let valuation = Pricer::gpr_ghq().greeks(&model, &contract).unwrap();
+    let found = class.figures(&Pricer::gpr_ghq(), &model, &contract);
     // The Heston Bermudan's reference is good to 0.1%, and its Greeks to 0.5%.
     let doubt = if expected[2].is_nan() { 5e-3 } else { 1e-4 };
-    for (figure, value) in FIGURES.into_iter().zip(expected).filter(|(_, value)| !value.is_nan()) {
+    for ((figure, value), [found, error]) in FIGURES.into_iter().zip(expected).zip(found) {
+        if value.is_nan() {
+            continue;
+        }
         // Of these lives, only one year and ten leave theta an allowance of its own that matters, and ten the smaller.
         let allowed = class.allowance(figure, value, expected[0], 10.0);
-        let (found, error) = (valuation.get(figure).unwrap(), valuation.error_of(figure).unwrap());
         assert_within(found, value, allowed, figure);
         assert_within(found, value, 4.0 * error + doubt * value.abs(), (figure, "by its error"));
     }

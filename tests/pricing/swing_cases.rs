@@ -37,7 +37,7 @@ pub fn curved(mut model: Model, asset: u32, curve: &[(u32, f64)]) -> Model {
     model
 }
 
-const GAS: [(u32, f64); 5] = [(45, 33.0), (105, 36.0), (165, 32.0), (260, 28.0), (365, 30.0)];
+pub const GAS: [(u32, f64); 5] = [(45, 33.0), (105, 36.0), (165, 32.0), (260, 28.0), (365, 30.0)];
 const WINTER: [Days; 6] = [1..=31, 32..=61, 62..=92, 93..=123, 124..=151, 152..=182];
 
 pub fn swing(days: Days, strike: f64, volume: [f64; 2], [least, most, taken]: [f64; 3]) -> Contract {

@@ -6,17 +6,18 @@ use crate::analysis::aims::Aims;
 use crate::analysis::call::{on_last_day, valuation_of};
 use crate::analysis::outcome::Outcome;
 use crate::analysis::price::{least_bytes, meet_aim_then};
+use crate::analysis::refinement::Round;
 use crate::analysis::task::Task;
 use crate::analysis::today::Decision;
 use crate::contract::Contract;
-use crate::control::{ControlProblem, Payoffs, Trade};
+use crate::control::{Payoffs, Trade};
 use crate::error::{Error, ErrorKind, MAX_ARRAY, Result, check_count, check_times, fail};
 use crate::limits::MAX_FIXINGS;
 use crate::model::{Bump, Model, Paths};
 use crate::numerics::simd::{LANES, Row, vectorised};
 use crate::runtime::Job;
 use crate::runtime::memory::{self, Budget};
-use crate::simulation::{Account, Market, PathBlock, Policy, Settlement, Stage, ValueFollower};
+use crate::simulation::{Account, Market, PathBlock, Settlement, Stage, ValueFollower};
 
 const MAX_PATHS: u64 = 1 << 30;
 
@@ -29,8 +30,9 @@ const SCRATCH_THREADS: u64 = 64;
 const TIMELINE_BYTES: u64 = 1 << 22;
 const BLOCK_BYTES: u64 = 64;
 
-/// The share of the time that the spots take.
+/// The share of the time that the spots take, and that of a contract's paths which measuring its fit takes.
 const SPOTS_PROGRESS: f64 = 0.02;
+const SHORTFALLS_PROGRESS: f64 = 0.3;
 
 pub fn simulate(
     task: &Task,
@@ -143,7 +145,8 @@ impl<'a> Book<'a> {
         })?;
         let steps = timeline.into_steps();
         let shape = Market::shape(self.model, &steps, self.task.predictors)?;
-        let accounts = size_of::<Account>() * times.observations.len();
+        // An observation also takes four rows while the fit is measured.
+        let accounts = (size_of::<Account>() + 4 * size_of::<Row>()) * times.observations.len();
         let scratch = Paths::bytes(shape, steps.len()) + of_contract + accounts as u64;
         let fixed_bytes = shape.bytes + of_terms + (4 * size_of::<f64>() * steps.len()) as u64;
         Ok(Plan { times, steps, scratch, fixed_bytes, fit_bytes })
@@ -180,51 +183,63 @@ impl Writer<'_> {
 
     fn write_contract(&mut self, task: &Task, trade: &Trade, number: usize, job: Job) -> Result<()> {
         let aims = Aims::new(trade, task.accuracy);
-        let mut write = |trade: &Trade, outcome: &Outcome, fit: Option<(&ControlProblem, &dyn Policy)>, job: Job| {
+        let mut write = |trade: &Trade, outcome: &Outcome, round: Option<&Round>, job: Job| {
             valuation_of(task, trade, &aims, outcome.clone())?;
             let payoffs = trade.payoffs(&Bump::default())?;
             let today = Decision::new(task, &payoffs, outcome);
-            self.write_accounts(trade, &payoffs, today, fit, number, job)
+            self.write_accounts(trade, &payoffs, today, round, number, job)
         };
         if trade.schedule.steps() == 0 {
             return write(trade, &on_last_day(task, trade)?, None, job);
         }
-        meet_aim_then(task, trade, &aims, job, &mut |round, outcome, job| {
-            write(round.trade, outcome, Some((round.problem, round.solution.policy())), job)
-        })
+        meet_aim_then(task, trade, &aims, job, &mut |round, outcome, job| write(round.trade, outcome, Some(round), job))
     }
 
-    /// There is no fit if nothing is left but today's choice.
+    /// See [`ValueFollower`]. A fit's values are a little off in the mean, and fresh paths say by how much.
+    fn observed(&self, round: &Round, start: f64, job: Job) -> Result<Vec<Option<f64>>> {
+        let times = &round.trade.schedule.times;
+        let is_observed = |step: &usize| self.times.binary_search_by(|time| time.total_cmp(&times[*step])).is_ok();
+        let steps: Vec<usize> = (1..times.len()).filter(is_observed).collect();
+        let mut observed = vec![None; times.len()];
+        if !steps.is_empty() {
+            let shortfalls =
+                round.solution.value_shortfalls(round.problem, start, &steps, job.serial_if(self.is_serial))?;
+            steps.into_iter().zip(shortfalls).for_each(|(step, shortfall)| observed[step] = Some(shortfall));
+        }
+        Ok(observed)
+    }
+
+    /// There is no round of work if nothing is left but today's choice.
     fn write_accounts(
         &mut self,
         trade: &Trade,
         payoffs: &Payoffs,
         today: Decision,
-        fit: Option<(&ControlProblem, &dyn Policy)>,
+        round: Option<&Round>,
         number: usize,
         job: Job,
     ) -> Result<()> {
         let Self { market, times, layout, .. } = *self;
         let terms = trade.terms()?;
         let settlement = Settlement::new(market, &terms, payoffs);
-        let is_observed = |time: &f64| times.binary_search_by(|other| other.total_cmp(time)).is_ok();
-        let observed: Vec<bool> = trade.schedule.times.iter().map(is_observed).collect();
+        let observed =
+            round.map(|round| self.observed(round, today.volume, job.part(SHORTFALLS_PROGRESS))).transpose()?;
         // Today's values are the price's, which is known better than the fit alone knows it.
         let first = Stage {
             taken: Row::splat(today.volume),
             penalty: Row::splat(payoffs.penalty_today(today.volume)),
             continuation: Row::splat((today.price.mean - payoffs.certain(today.volume)) / payoffs.unit),
         };
-        let job = job.serial_if(self.is_serial);
+        let job = job.part(1.0 - SHORTFALLS_PROGRESS).serial_if(self.is_serial);
         let followers = job.scratch::<Option<ValueFollower>>();
         let share = 1.0 / self.blocks.len() as f64;
         job.each(&mut self.blocks, |index, block| {
             let paths = market.draw(index);
             let mut accounts = vec![Account::default(); times.len()];
             followers.with(|follower| {
-                let stages = match fit {
-                    Some((problem, policy)) => follower
-                        .get_or_insert_with(|| ValueFollower::new(policy, &observed))
+                let stages = match round.zip(observed.as_ref()) {
+                    Some((Round { problem, solution, .. }, observed)) => follower
+                        .get_or_insert_with(|| ValueFollower::new(solution.policy(), observed))
                         .follow(problem, &market.seen_by(problem, &paths), today.volume),
                     None => &mut [first][..],
                 };

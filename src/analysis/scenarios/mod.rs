@@ -64,7 +64,7 @@ pub fn value_scenarios(
     let is_fitted = outcome.design_points.is_some_and(|points| points > 0);
     let base = Base { task, trade: &trade, contract, aims: &aims, outcome: &outcome, price: price.mean };
     let mut scale: Option<Scale> = None;
-    for points in task.engine.sketch_sizes(&trade).into_iter().filter(|_| is_fitted) {
+    for points in if is_fitted { task.engine.sketch_sizes(&trade) } else { Vec::new() } {
         if changes.iter().all(Option::is_some) {
             break;
         }

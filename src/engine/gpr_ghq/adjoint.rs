@@ -60,7 +60,7 @@ pub fn sweep(policy: &GprPolicy, problems: &[&ControlProblem], wave: Wave, job: 
     let holding = |blocks| Holding::new(problem, blocks, start, new_sweep());
     let mut batches: Vec<Batch> = fresh
         .chunks(sizes.batch_blocks)
-        .map(|blocks| Batch { holdings: blocks.iter().map(|blocks| holding(blocks)).collect(), of_weights: Vec::new() })
+        .map(|blocks| Batch { holdings: blocks.iter().map(holding).collect(), of_weights: Vec::new() })
         .collect();
     let mut design = Design::new(family, &policy.plan, sizes.design, job)?;
     let in_design = |_| InDesign { sweeps: batches.iter().map(|_| new_sweep()).collect(), of_weights: Vec::new() };

@@ -33,6 +33,8 @@ pub struct Estimator<'a> {
     pub residuals: bool,
     /// Whether [`Tally::volume_slopes`] are wanted. The choices must then be smoothed.
     pub volume_slopes: bool,
+    /// The increasing steps at which [`Tally::checkpoints`] are wanted.
+    pub checkpoints: &'a [usize],
     /// Each step's, if [`Tally::bends`] are wanted.
     pub bends: Option<&'a [Bends]>,
 }
@@ -44,8 +46,17 @@ pub struct Tally {
     dual: Option<DualBound>,
     pub residuals: ResidualSums,
     pub volume_slopes: VolumeSlopes,
+    pub checkpoints: Vec<Checkpoint>,
     /// The sum of [`Bends::parts`] over the volume taken.
     pub bends: [Row; 4],
+}
+
+/// The estimator after some step's choice.
+pub struct Checkpoint {
+    /// With the residuals up to that step.
+    pub value: Row,
+    /// Under its importance weight.
+    pub continuation: Row,
 }
 
 #[derive(Default)]
@@ -80,6 +91,7 @@ impl<'a> Estimator<'a> {
             dual: false,
             residuals: false,
             volume_slopes: false,
+            checkpoints: &[],
             bends: None,
         }
     }
@@ -97,6 +109,7 @@ impl<'a> Estimator<'a> {
             dual: self.dual.then(|| DualBound::new(&self.family.base().schedule.grid)),
             residuals: ResidualSums::default(),
             volume_slopes: VolumeSlopes::default(),
+            checkpoints: Vec::with_capacity(self.checkpoints.len()),
             bends: [Row::ZERO; 4],
         };
         let tallies = holders.iter().map(tally).collect();
@@ -171,6 +184,12 @@ impl Follower for Pass<'_> {
             let sharpness = &self.boundaries[position.holder].sharpness;
             let slopes = &mut self.tallies[position.holder].volume_slopes;
             slopes.add_step(simd, position, choice, &moves[0], sharpness, &self.scratch.realised);
+        }
+        let Tally { martingales, checkpoints, .. } = &mut self.tallies[position.holder];
+        if self.estimator.checkpoints.get(checkpoints.len()) == Some(&position.step) {
+            let continuation = position.continuation(simd, choice, &moves[0].after);
+            let continuation = continuation * *position.block.importance(position.step);
+            checkpoints.push(Checkpoint { value: martingales[0].value, continuation });
         }
         self.add_bends(simd, position, &moves[0]);
         self.move_boundary(position);

@@ -10,7 +10,7 @@ use super::policy::GprPolicy;
 use crate::control::ControlProblem;
 use crate::engine::{Request, UNSEEN_PATH};
 use crate::error::Result;
-use crate::numerics::simd::{LANES, Row};
+use crate::numerics::simd::Row;
 use crate::numerics::statistics::{Estimate, Moments};
 use crate::runtime::Job;
 use crate::simulation::{Contrast, ErrorTarget, PathBlock, PathSource, Purpose, Stages};

@@ -28,7 +28,7 @@ impl Policy for GprPolicy {
         })
     }
 
-    /// By quadrature of the next step's fit, which smooths its errors out.
+    /// By quadrature of the next step's fit, which smooths its errors out. It takes the rule that fresh paths do.
     fn valuer(&self) -> Evaluator<'_> {
         let mut scratch = Box::<TransitionScratch>::default();
         let mut expectation = Box::<Expectation>::default();
@@ -37,7 +37,7 @@ impl Policy for GprPolicy {
             let group = Group { problems: vec![problem], places: 0..1 };
             let transition = self.transition(&group, step);
             let own_knots = Some(knots).filter(|knots| knots.differ_by_path(slice));
-            transition.begin(block, Wanted::Means, &mut scratch);
+            transition.begin(block, Wanted::MeansAndRealised, &mut scratch);
             transition.expect(0, block, own_knots, &mut expectation, &mut scratch);
             match own_knots {
                 Some(_) => values.copy_from_slice(&expectation.means),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::adjoint::{Wave, sweep};
-use super::estimator::{Estimator, EstimatorScratch};
+use super::estimator::{Checkpoint, Estimator, EstimatorScratch};
 use super::family::Family;
 use super::nearby::compare_nearby;
 use super::out_of_sample::{OutOfSample, tail_error};
@@ -18,6 +18,11 @@ use crate::simulation::{Contrast, Gradient, PathBlock, Policy, Purpose, next_pat
 
 /// The most waves of a reverse sweep at the default aim. Each costs one or two prices.
 const MOST_WAVES: f64 = 16.0;
+
+/// The most paths on which values' shortfalls are measured, in first samples, and the largest that is believed. A larger
+/// one is noise, where few paths have anything left.
+const SHORTFALL_PATHS: usize = 4;
+const MOST_SHORTFALL: f64 = 0.05;
 
 /// A bend narrows by this much for each deviation that the trade is out of the money. Over the next two distances, a
 /// shock's bend comes to be held to this many times the spot's.
@@ -84,6 +89,31 @@ impl Solution for GprSolution {
 
     fn residuals(&self, problem: &ControlProblem, job: Job) -> Result<ResidualSizes> {
         self.sample.residuals(problem, &self.policy, job)
+    }
+
+    /// That is the mean of the later residuals.
+    fn value_shortfalls(&self, problem: &ControlProblem, start: f64, steps: &[usize], job: Job) -> Result<Vec<f64>> {
+        let family = Family::new(&[problem]);
+        let starts = [start];
+        let estimator = Estimator { checkpoints: steps, ..Estimator::new(&family, &self.policy, &starts) };
+        let sample = |scratch: &mut EstimatorScratch, blocks: &[PathBlock], rows: &mut [Row]| {
+            let tally = &estimator.follow(blocks, scratch, job)?[0];
+            for ([later, size], Checkpoint { value, continuation }) in
+                rows.as_chunks_mut().0.iter_mut().zip(&tally.checkpoints)
+            {
+                *later = tally.martingales[0].value - *value;
+                *size = Row::from_fn(|l| continuation[l].abs());
+            }
+            Ok(())
+        };
+        let plan = &self.policy.plan;
+        let paths = self.sample.paths.min(SHORTFALL_PATHS * plan.sizes.first_paths());
+        let sampling = plan.source(problem, Purpose::Price).figures(2 * steps.len());
+        let moments = sampling.run(0..paths, job, Default::default, sample)?;
+        let share = |[later, size]: &[Moments; 2]| {
+            (later.estimate().mean / (size.estimate().mean + f64::MIN_POSITIVE)).clamp(-MOST_SHORTFALL, MOST_SHORTFALL)
+        };
+        Ok(moments.as_chunks().0.iter().map(share).collect())
     }
 
     /// All of today's knots: the bound is convex between them.
