@@ -1,5 +1,5 @@
 WRAPPER_HEADERS := include/mavopt.h bindings/cpp/include/mavopt.hpp $(wildcard bindings/cpp/include/mavopt/*.hpp)
-CPP_TESTS := bindings/cpp/tests/wrapper.cpp bindings/cpp/tests/commodity.cpp
+CPP_TESTS := $(addprefix bindings/cpp/tests/,wrapper.cpp commodity.cpp risk.cpp)
 CPP_HARNESS := $(BUILD)/cpp/check.o
 # Tests spend their time in the library, so optimising them only slows the build.
 COMPILE_CPP_TEST = $(COMPILE_CXX) -O0 -Ibindings/cpp/tests

@@ -1,7 +1,8 @@
 // mavopt for C++17. Each function forwards to its namesake in mavopt.h, which defines it in full.
 //
-// Every failure is a mavopt::Error. Models, contracts, averages, pricers and calibrations move but do not copy, and one
-// that has been moved from throws when used. Any number of threads may call const members at once.
+// Every failure is a mavopt::Error. A copy of a model, contract or pricer is independent of its original. Averages and
+// calibrations move but do not copy. An object that has been moved from throws when used. Any number of threads may
+// call const members at once.
 
 #ifndef MAVOPT_HPP
 #define MAVOPT_HPP

@@ -8,9 +8,6 @@
 
 using namespace mavopt;
 
-static_assert(!std::is_copy_constructible_v<Model> && std::is_nothrow_move_constructible_v<Model>);
-static_assert(!std::is_copy_constructible_v<Contract> && std::is_nothrow_move_constructible_v<Contract>);
-static_assert(!std::is_copy_constructible_v<Pricer> && std::is_nothrow_move_constructible_v<Pricer>);
 static_assert(std::is_copy_constructible_v<Result> && std::is_nothrow_copy_constructible_v<Error>);
 static_assert(std::is_invocable_v<decltype(Contract::uniform), double, int, std::size_t>);
 static_assert(!std::is_invocable_v<decltype(Contract::uniform), int, double, int>, "swapped arguments compile");

@@ -140,7 +140,7 @@ private:
     friend class Pricer;
     explicit Contract(mavopt_contract *handle) : handle_(handle) {}
 
-    detail::Owned<mavopt_contract> handle_;
+    detail::Copyable<mavopt_contract> handle_;
 };
 
 } // namespace mavopt

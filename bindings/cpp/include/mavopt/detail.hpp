@@ -58,9 +58,31 @@ struct Free {
     void operator()(mavopt_average *average) const noexcept { mavopt_average_free(average); }
     void operator()(mavopt_calibration *calibration) const noexcept { mavopt_calibration_free(calibration); }
     void operator()(mavopt_fit *fit) const noexcept { mavopt_fit_free(fit); }
+    void operator()(mavopt_simulation *simulation) const noexcept { mavopt_simulation_free(simulation); }
 };
 
 template <class Handle> using Owned = std::unique_ptr<Handle, Free>;
+
+inline mavopt_model *clone(const mavopt_model *model) { return call<mavopt_model *>(mavopt_model_clone, model); }
+inline mavopt_contract *clone(const mavopt_contract *contract) {
+    return call<mavopt_contract *>(mavopt_contract_clone, contract);
+}
+inline mavopt_pricer *clone(const mavopt_pricer *pricer) { return call<mavopt_pricer *>(mavopt_pricer_clone, pricer); }
+
+/// An owner whose copy owns a clone. One that was moved from still copies, because a container may copy as it grows.
+template <class Handle> class Copyable {
+public:
+    explicit Copyable(Handle *handle) noexcept : handle_(handle) {}
+    Copyable(const Copyable &other) : handle_(other.handle_ ? clone(other.get()) : nullptr) {}
+    Copyable(Copyable &&) noexcept = default;
+    Copyable &operator=(const Copyable &other) { return *this = Copyable(other); }
+    Copyable &operator=(Copyable &&) noexcept = default;
+
+    Handle *get() const noexcept { return handle_.get(); }
+
+private:
+    Owned<Handle> handle_;
+};
 
 /// An argument of any integer type. C would wrap a negative or oversized one, and truncate a double.
 class Integer {

@@ -34,6 +34,10 @@ public:
         return make(mavopt_model_commodity, spot, rate, shift);
     }
 
+    /// A forward curve's pillars stay. Without a curve, the forwards follow the spot.
+    void set_spot(detail::Integer asset, double spot) {
+        detail::check(mavopt_model_set_spot(handle_.get(), asset.u32("asset"), spot));
+    }
     void set_forward_curve(const std::vector<double> &times, const std::vector<double> &forwards) {
         set_curve(mavopt_model_set_forward_curve, times, forwards, "forwards");
     }
@@ -97,7 +101,7 @@ private:
         detail::check(set(handle_.get(), number..., times.data(), values.data(), count));
     }
 
-    detail::Owned<mavopt_model> handle_;
+    detail::Copyable<mavopt_model> handle_;
 };
 
 } // namespace mavopt

@@ -15,6 +15,7 @@
 #include <mavopt/contract.hpp>
 #include <mavopt/model.hpp>
 #include <mavopt/result.hpp>
+#include <mavopt/simulation.hpp>
 
 namespace mavopt {
 
@@ -24,6 +25,8 @@ namespace detail {
 class Progress {
 public:
     explicit Progress(std::function<bool(double)> callback) : callback_(std::move(callback)) {}
+
+    const std::function<bool(double)> &callback() const noexcept { return callback_; }
 
     static std::int32_t report(double fraction, void *user_data) noexcept {
         auto &self = *static_cast<Progress *>(user_data);
@@ -64,6 +67,19 @@ struct Trade {
     std::reference_wrapper<const Contract> contract;
 };
 
+/// The Greeks that a pricer computes. Join them with |.
+enum class GreekSet : std::uint32_t {
+    /// Delta, vega, rho, every bucket, and expected volumes.
+    first_order = MAVOPT_GREEKS_FIRST_ORDER,
+    gamma = MAVOPT_GREEKS_GAMMA,
+    theta = MAVOPT_GREEKS_THETA,
+    all = first_order | gamma | theta,
+};
+
+constexpr GreekSet operator|(GreekSet first, GreekSet second) noexcept {
+    return static_cast<GreekSet>(static_cast<std::uint32_t>(first) | static_cast<std::uint32_t>(second));
+}
+
 /// An engine and its settings. A setting that the engine does not have throws Status::unsupported.
 class Pricer {
 public:
@@ -71,10 +87,21 @@ public:
     static Pricer longstaff_schwartz() { return Pricer(mavopt_pricer_longstaff_schwartz); }
     static Pricer binomial_chain() { return Pricer(mavopt_pricer_binomial_chain); }
 
+    /// The copy has its own copy of the progress callback.
+    Pricer(const Pricer &other) : handle_(other.handle_) {
+        if (other.progress_)
+            set_progress(other.progress_->callback());
+    }
+    Pricer(Pricer &&) noexcept = default;
+    Pricer &operator=(const Pricer &other) { return *this = Pricer(other); }
+    Pricer &operator=(Pricer &&) noexcept = default;
+
     void set_threads(detail::Integer threads) { set(mavopt_pricer_set_threads, threads.u32("threads")); }
     void set_seed(detail::Integer seed) { set(mavopt_pricer_set_seed, seed.u64("seed")); }
     /// The price's aim, as a share of the price. See Result::aim_met.
     void set_accuracy(double share) { set(mavopt_pricer_set_accuracy, share); }
+    /// What greeks and greeks_book compute. The default is all.
+    void set_greeks(GreekSet which) { set(mavopt_pricer_set_greeks, static_cast<std::uint32_t>(which)); }
     void set_design_points(detail::Integer points) { set(mavopt_pricer_set_design_points, points.u32("points")); }
     void set_quadrature_nodes(detail::Integer nodes) { set(mavopt_pricer_set_quadrature_nodes, nodes.u32("nodes")); }
     void set_paths(detail::Integer paths) { set(mavopt_pricer_set_paths, paths.u64("paths")); }
@@ -102,11 +129,40 @@ public:
     std::vector<Result> price_book(const std::vector<Trade> &trades) const { return book(mavopt_price_book, trades); }
     std::vector<Result> greeks_book(const std::vector<Trade> &trades) const { return book(mavopt_greeks_book, trades); }
 
+    /// All that price gives for the base, and the change in value under each scenario. A scenario is a model of the
+    /// base's kind, such as a changed copy of it. A bad one spoils no other: see Result::scenario_failure.
+    Result price_scenarios(const Model &base, const Contract &contract, const std::vector<Model> &scenarios) const {
+        const auto models = handles_of<mavopt_model>(scenarios);
+        mavopt_result *result = nullptr;
+        check_work(mavopt_price_scenarios(handle_.get(), base.handle_.get(), contract.handle_.get(), models.data(),
+                                          models.size(), &result));
+        return Result(detail::Owned<mavopt_result>(result));
+    }
+
+    /// Follows the contracts along the same paths, and records them at these times. It needs GPR-GHQ.
+    Simulation simulate(const Model &model, const std::vector<Contract> &contracts, std::vector<double> times,
+                        detail::Integer paths) const {
+        const auto book = handles_of<mavopt_contract>(contracts);
+        const std::size_t path_count = paths.size("paths");
+        mavopt_simulation *simulation = nullptr;
+        check_work(mavopt_simulate(handle_.get(), model.handle_.get(), book.data(), book.size(), times.data(),
+                                   times.size(), path_count, &simulation));
+        return Simulation(detail::Owned<mavopt_simulation>(simulation), std::move(times), path_count);
+    }
+
 private:
     explicit Pricer(decltype(&mavopt_pricer_gpr_ghq) make) : handle_(detail::call<mavopt_pricer *>(make)) {}
 
     template <class Function, class... Arguments> void set(Function function, Arguments... arguments) {
         detail::check(function(handle_.get(), arguments...));
+    }
+
+    template <class Handle, class Owner>
+    static std::vector<const Handle *> handles_of(const std::vector<Owner> &owners) {
+        std::vector<const Handle *> handles;
+        for (const Owner &owner : owners)
+            handles.push_back(owner.handle_.get());
+        return handles;
     }
 
     void check_work(mavopt_status status) const {
@@ -140,7 +196,7 @@ private:
         return results;
     }
 
-    detail::Owned<mavopt_pricer> handle_;
+    detail::Copyable<mavopt_pricer> handle_;
     std::unique_ptr<detail::Progress> progress_;
 };
 
