@@ -8,6 +8,7 @@ from pathlib import Path
 from types import MethodType
 
 import costs
+import night
 from base import Base
 from measure import Bench
 from report import machine
@@ -42,14 +43,16 @@ OURS = (
     costs.growth,
     costs.threads,
     costs.memory,
-    costs.greeks,
+    night.greeks,
+    night.scenarios,
+    night.exposure,
     costs.tolerance,
     costs.rough,
     costs.large,
     kernels,
     faer,
 )
-SWINGS = (Swings.swing, Swings.hedges, Swings.oil, Swings.factors)
+SWINGS = (Swings.swing, Swings.oil, Swings.factors)
 NAMES = [section.__name__ for section in (Base.base, *RIVALS, *SWINGS, *OURS)]
 
 

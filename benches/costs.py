@@ -109,23 +109,6 @@ def memory(bench: Bench) -> None:
     bench.write(table([label(long), "MB", "Target", ""], rows))
 
 
-def greeks(bench: Bench) -> None:
-    """All Greeks, against a price"""
-    usual, long = trade(bench, 50, 20), trade(bench, 250, 30)
-    jobs: list[tuple[str, mavopt.Pricer, mavopt.Model, mavopt.UniformContract]] = [
-        *((type(one).__name__, GPR, one, usual) for one in (BLACK_SCHOLES, CLEWLOW_STRICKLAND, HESTON, ROUGH_BERGOMI)),
-        ("Live", GPR, CLEWLOW_STRICKLAND, live(usual)),
-        ("Live, with 12 pillars", GPR, with_pillars(12, usual.maturity), live(usual)),
-        *((f"Live, with {count} pillars", GPR, with_pillars(count, long.maturity), live(long)) for count in (12, 120)),
-        ("Longstaff-Schwartz", least_squares(bench, 100_000), CLEWLOW_STRICKLAND, usual),
-    ]
-    rows = [
-        (f"{name}, {label(terms)}", partial(pricer.greeks, model, terms), pricing(pricer, terms, model), Target(most=2))
-        for name, pricer, model, terms in jobs
-    ]
-    bench.compare(("Greeks", "Price"), rows)
-
-
 def tolerance(bench: Bench) -> None:
     """A tolerance of 0.01, against a plain price"""
     careful, trades = replace(GPR, tolerance=0.01), usual_trades(bench)

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from statistics import fmean
 
-from costs import GPR, LINEAR, pricing, with_pillars
+from costs import GPR, LINEAR, pricing
 from measure import Target
 from report import duration, figure, table
 from rivals import ACCURACY, SEEDS, Rivals
@@ -67,16 +67,6 @@ class Swings:
         )
         row = "720 deliveries over 360", pricing(GPR, long, FLAT), pricing(GPR, short, FLAT), Target(most=4 * LINEAR)
         self.bench.compare(("Long", "Short"), [row])
-
-    def hedges(self) -> None:
-        """A year of take-or-pay with all Greeks and its volumes, against its price"""
-        contract = replace(rights(*(size // self.shrink for size in (365, 217, 317))), strikes=100)
-        models = {count: with_pillars(count, 1 / self.shrink) for count in (12, 120)}
-        rows = [
-            (f"{count} pillars", partial(GPR.greeks, model, contract), pricing(GPR, contract, model), Target(most=2))
-            for count, model in models.items()
-        ]
-        self.bench.compare(("Greeks", "Price"), rows)
 
     def oil(self) -> None:
         """A gas year struck on oil, on three factors"""

@@ -174,8 +174,8 @@
 #define MAVOPT_FIGURE_AIM_MET 21
 
 /**
- * The mean volume of each of a swing's deliveries, under the policy that the engine found. It comes with the Greeks
- * of first order.
+ * The mean volume of each of a swing's deliveries, which is the price's slope in its strike, undiscounted. It comes with
+ * the Greeks of first order.
  */
 #define MAVOPT_SERIES_EXPECTED_VOLUME 0
 
@@ -785,7 +785,7 @@ mavopt_status mavopt_pricer_set_accuracy(struct mavopt_pricer *pricer,
 
 /**
  * Chooses what mavopt_greeks computes: a sum of one or more MAVOPT_GREEKS_ values. The default is all three. What is
- * not asked for gives MAVOPT_ERROR_NOT_COMPUTED, and no figure depends on which others are asked for.
+ * not asked for gives MAVOPT_ERROR_NOT_COMPUTED, and but for rounding no figure depends on which others are asked for.
  */
 mavopt_status mavopt_pricer_set_greeks(struct mavopt_pricer *pricer, uint32_t which);
 
@@ -907,7 +907,8 @@ mavopt_status mavopt_greeks_book(const struct mavopt_pricer *pricer,
  * be priced fails alone: reading its element gives its status and message.
  *
  * GPR-GHQ aims to have each change as accurate as delta: within 1% of itself, or of what moves of its size could make
- * it. That seldom takes a full price. The other engines price each scenario in full.
+ * it. That seldom takes a full price. The other engines price each scenario in full. The error of such a
+ * change is that of the two prices, which is cautious.
  */
 mavopt_status mavopt_price_scenarios(const struct mavopt_pricer *pricer,
                                      const struct mavopt_model *base,

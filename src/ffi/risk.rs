@@ -5,8 +5,8 @@ use super::status::mavopt_status;
 use crate::error::fail;
 use crate::{Result, Series};
 
-/// The mean volume of each of a swing's deliveries, under the policy that the engine found. It comes with the Greeks
-/// of first order.
+/// The mean volume of each of a swing's deliveries, which is the price's slope in its strike, undiscounted. It comes with
+/// the Greeks of first order.
 pub const MAVOPT_SERIES_EXPECTED_VOLUME: i32 = 0;
 /// mavopt_result_asset_delta for each asset.
 pub const MAVOPT_SERIES_ASSET_DELTA: i32 = 1;

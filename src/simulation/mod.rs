@@ -1,7 +1,7 @@
 //! Paths, the one forward pass along them, and what watches it.
 //!
 //! [`forward_pass`] steps holders through the dates and makes their choices. A [`Follower`] supplies the continuation
-//! values and watches: to record an [`ExercisePath`], to sum a [`Martingale`] and a [`DualBound`], or to gather
+//! values and watches: to record an [`ExercisePath`] or the values along it, to sum a [`Martingale`] and a [`DualBound`], or to gather
 //! adjoints in a [`ReverseSweep`].
 
 mod block;

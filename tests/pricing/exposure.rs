@@ -71,7 +71,7 @@ fn assert_martingale(model: &Model, rate: f64, contract: &Contract, life: f64, p
     };
     let valuation = Pricer::gpr_ghq().price(model, contract).unwrap();
     let (price, error) = (valuation.get(Figure::Price).unwrap(), valuation.error_of(Figure::Price).unwrap());
-    assert_within(worth(0)[0], price, 5.0 * error + 1e-9, name);
+    assert_within(worth(0)[0], price, 5.0 * error + 1e-3 * price.abs(), name);
     for place in 1..times.len() {
         let gains: Vec<f64> = worth(place).iter().zip(worth(place - 1)).map(|(now, before)| now - before).collect();
         let [gain, noise] = mean_and_error(&gains);

@@ -215,5 +215,7 @@ fn indexed_swings_change_as_full_prices_do() {
 fn a_trade_on_its_last_day_changes_by_its_payoff() {
     let put = paying(Contract::new(&[0.0], 1).unwrap(), [-1.0, 0.0, 107.0]);
     let scenarios = [one_factor(95.0, 0.5), one_factor(120.0, 0.5)];
-    assert_eq!(changes(&scenarios_by(&Pricer::gpr_ghq(), &commodity(), &put, &scenarios)), [5.0, -7.0]);
+    let valuation = scenarios_by(&Pricer::gpr_ghq(), &commodity(), &put, &scenarios);
+    assert_close(changes(&valuation)[0], 5.0, 1e-14, "lower");
+    assert_close(changes(&valuation)[1], -7.0, 1e-14, "out of the money");
 }

@@ -225,10 +225,12 @@ impl Writer<'_> {
         let observed =
             round.map(|round| self.observed(round, today.volume, job.part(SHORTFALLS_PROGRESS))).transpose()?;
         // Today's values are the price's, which is known better than the fit alone knows it.
+        let is_spent = today.closes || trade.schedule.slice(0).value_count == 0;
+        let continuation = if is_spent { 0.0 } else { today.price.mean - payoffs.certain(today.volume) };
         let first = Stage {
             taken: Row::splat(today.volume),
             penalty: Row::splat(payoffs.penalty_today(today.volume)),
-            continuation: Row::splat((today.price.mean - payoffs.certain(today.volume)) / payoffs.unit),
+            continuation: Row::splat(continuation / payoffs.unit),
         };
         let job = job.part(1.0 - SHORTFALLS_PROGRESS).serial_if(self.is_serial);
         let followers = job.scratch::<Option<ValueFollower>>();

@@ -13,7 +13,7 @@ mod second_order;
 mod sweep;
 mod values;
 
-pub use buckets::Risks;
+pub use buckets::{Bucket, Risks};
 pub use choice::GreekSet;
 pub use experiment::{Solved, least_batch, most_batch};
 pub use inputs::GreekInputs;

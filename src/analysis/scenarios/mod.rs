@@ -4,7 +4,10 @@
 //! much. So each scenario is first set against the base on a *sketch*, with the error that their paired paths show.
 //! One whose error is too large goes on to a larger sketch, and in the end to a full price.
 
+mod base;
 mod comparison;
+mod controls;
+mod sample;
 mod scale;
 
 use super::aims::Aims;
@@ -22,8 +25,8 @@ use crate::model::{Bump, Model};
 use crate::numerics::statistics::Estimate;
 use crate::runtime::Job;
 use crate::runtime::memory::Budget;
-use comparison::{Base, Comparison};
-use scale::Scale;
+use base::Base;
+use comparison::Comparison;
 
 /// What each scenario takes in the lists, with the message of its failure.
 const SCENARIO_BYTES: u64 = MAX_MESSAGE as u64 + 400;
@@ -63,17 +66,14 @@ pub fn value_scenarios(
     // A formula costs less than any sketch.
     let is_fitted = outcome.design_points.is_some_and(|points| points > 0);
     let base = Base { task, trade: &trade, contract, aims: &aims, outcome: &outcome, price: price.mean };
-    let mut scale: Option<Scale> = None;
+    let mut scale = None;
     for points in if is_fitted { task.engine.sketch_sizes(&trade) } else { Vec::new() } {
         if changes.iter().all(Option::is_some) {
             break;
         }
-        let scale = match &scale {
-            Some(scale) => scale,
-            None => scale.insert(Scale::new(&base, points, job.part(0.0))?),
-        };
-        let comparison = Comparison::new(&base, scale, points, job.part(0.0))?;
+        let comparison = Comparison::new(&base, points, scale.take(), job.part(0.0))?;
         fill_in(&mut changes, rounds.begin(), |index, job| comparison.change(scenarios[index].clone()?, job))?;
+        scale = Some(comparison.scale);
     }
     fill_in(&mut changes, rounds.begin(), |index, job| {
         let repriced = value_trade(task, scenarios[index].clone()?, contract, job)?;

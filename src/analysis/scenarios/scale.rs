@@ -3,15 +3,13 @@
 //! A change that is near zero by chance is held to a share of that, and not of itself. It stands in for the size of the
 //! other scenarios' changes, on which no change may depend.
 
-use super::comparison::Base;
+use super::base::Base;
+use super::controls::STANDARD_MOVE;
+use crate::analysis::greeks::Bucket;
 use crate::control::{ControlProblem, Trade};
-use crate::error::Result;
 use crate::limits::MAX_ASSETS;
 use crate::model::Bump;
-use crate::runtime::Job;
-
-/// The share by which an asset moves, to show how much the value turns on it.
-const ASSET_BUMP: f64 = 0.02;
+use crate::numerics::statistics::Moments;
 
 pub struct Scale {
     /// For each asset, the derivative of the value in the logarithm of its prices.
@@ -29,20 +27,16 @@ struct Inputs {
 }
 
 impl Scale {
-    /// From sketches on so many design points.
-    pub fn new(base: &Base, points: usize, job: Job) -> Result<Self> {
-        let trade = base.trade;
-        let _reservation = base.reserve(trade, job)?;
-        let problem = trade.problem(job)?;
-        let value = |problem: &ControlProblem| Ok(base.sketch(problem, points, job)?.first_sample(job)?.mean());
-        let today = value(&problem)?;
+    /// From the changes under the standard moves.
+    pub fn new(base: &Base, problem: &ControlProblem, changes: impl Iterator<Item = (Bucket, Moments)>) -> Self {
         let mut in_assets = [0.0; MAX_ASSETS];
-        for asset in (0..trade.model.assets()).filter(|asset| trade.schedule.assets >> asset & 1 == 1) {
-            let moved = trade.bumped(&problem, &Bump { asset, spot: ASSET_BUMP, ..Bump::default() }, job)?;
-            in_assets[asset] = (value(&moved)? - today) / ASSET_BUMP;
+        for (bucket, change) in changes {
+            if let Bucket::Asset(asset) = bucket {
+                in_assets[asset] = change.estimate().mean / STANDARD_MOVE;
+            }
         }
         let choices = (base.outcome.value - problem.swap).abs().min(base.outcome.value.abs());
-        Ok(Self { in_assets, choices, inputs: Inputs::new(trade, &problem) })
+        Self { in_assets, choices, inputs: Inputs::new(base.trade, problem) }
     }
 
     pub fn of(&self, trade: &Trade, problem: &ControlProblem) -> f64 {

@@ -2,7 +2,8 @@
 //! of each step's expectation. `docs/method.md` has the equations, and compares it with the paper's.
 //!
 //! `induction` fits the policy: at each step a `transition` gives the targets at the `design`'s points. `out_of_sample`
-//! then values it, by the `estimator` along fresh paths.
+//! then values it, by the `estimator` along fresh paths. `adjoint` runs both backwards for first derivatives, and
+//! `nearby` fits differences for the others.
 
 mod adjoint;
 mod basis;

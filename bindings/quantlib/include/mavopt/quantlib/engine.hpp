@@ -145,7 +145,7 @@ private:
         return times;
     }
 
-    /// Greeks cost more with each pillar of the forward curve, so those that interpolation gives back are left out.
+    /// Pillars of the forward curve that interpolation gives back say nothing, and are left out.
     /// It must give them back after a shift of the dividend yield too.
     Grid corners(const Grid &grid) const {
         std::vector<double> growth;

@@ -87,7 +87,7 @@ private:
             times.push_back(time);
             discounts.push_back(std::exp(at(i, logDiscount)));
             volatilities.push_back(std::sqrt(std::max(reached - lastVariance, 0.0) / step));
-            // Greeks cost more with each pillar, so one that interpolation gives back is dropped.
+            // A pillar that interpolation gives back says nothing, and is dropped.
             if (!pillars.empty() && std::fabs(slope - lastSlope) < 1e-9) {
                 pillars.pop_back();
                 forwards.pop_back();
