@@ -65,6 +65,9 @@ fn misses(seed: u64) -> Vec<[f64; 2]> {
     let miss = |((change, error), truth): ((&f64, &f64), &f64)| {
         let aim = (AIM * truth.abs().max(size)).max(terms.aim_near_zero());
         let miss = (change - truth).abs();
+        if miss > aim {
+            println!("seed {seed}: {change:.5} ± {error:.5} for {truth:.5}, of {today:.5}");
+        }
         [miss / (error.hypot(0.2 * ORACLE_DOUBT * today) + 1e-3 * aim), miss / aim]
     };
     changes(&valuation).iter().zip(errors).zip(&truths).map(miss).collect()

@@ -15,9 +15,9 @@ use crate::simulation::FixedPolicy;
 /// The share of the time that the sweep takes.
 const SWEEP_PROGRESS: f64 = 0.8;
 
-/// A sweep's fits see a move of the dynamics only as far as today's state tells of it. Between these shares of its aim,
-/// the noise that this leaves in a slope comes to call for a nearby problem instead.
-const TOO_NOISY: [f64; 2] = [0.45, 0.6];
+/// A sweep's fits see a move of the dynamics only as far as today's state tells of it. Between these shares of the aim
+/// that a nearby problem would have, the noise that this leaves in a slope comes to call for one instead.
+const TOO_NOISY: [f64; 2] = [0.3, 0.4];
 
 /// The share of a slope that a one-sided difference may miss.
 const ONE_SIDED: f64 = 2e-4;
@@ -70,7 +70,7 @@ impl GreekInputs<'_> {
         let found = swept.iter().flat_map(|swept| &swept.slopes);
         for (slope, moments) in slopes.iter_mut().filter(|slope| is_swept(slope)).zip(found) {
             slope.swept = moments.cautious_estimate();
-            let noise = moments.estimate().error / slope.input.aim.of(slope.swept.mean);
+            let noise = slope.swept.error / slope.input.aim.scaled(self.aims.slack).of(slope.swept.mean);
             let has_remedy = slope.input.bucket.moves_dynamics() && !self.engine.is_sampled();
             slope.nearby_weight = if has_remedy { ramp(noise, TOO_NOISY[0], TOO_NOISY[1]) } else { 0.0 };
         }

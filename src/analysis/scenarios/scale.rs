@@ -14,7 +14,7 @@ use crate::numerics::statistics::Moments;
 pub struct Scale {
     /// For each asset, the derivative of the value in the logarithm of its prices.
     in_assets: [f64; MAX_ASSETS],
-    /// What the choices are worth. It is taken to move in proportion with every input.
+    /// What the choices are worth, as far as the standard moves stir it. It is taken to move in proportion with every input.
     choices: f64,
     inputs: Inputs,
 }
@@ -30,12 +30,15 @@ impl Scale {
     /// From the changes under the standard moves.
     pub fn new(base: &Base, problem: &ControlProblem, changes: impl Iterator<Item = (Bucket, Moments)>) -> Self {
         let mut in_assets = [0.0; MAX_ASSETS];
-        for (bucket, change) in changes {
+        let mut in_all = 0.0;
+        for (bucket, change) in changes.filter(|(bucket, _)| !bucket.is_pillar()) {
+            let slope = change.estimate().mean / STANDARD_MOVE;
+            in_all += slope.abs();
             if let Bucket::Asset(asset) = bucket {
-                in_assets[asset] = change.estimate().mean / STANDARD_MOVE;
+                in_assets[asset] = slope;
             }
         }
-        let choices = (base.outcome.value - problem.swap).abs().min(base.outcome.value.abs());
+        let choices = (base.outcome.value - problem.swap).abs().min(base.outcome.value.abs()).min(in_all);
         Self { in_assets, choices, inputs: Inputs::new(base.trade, problem) }
     }
 
