@@ -5,7 +5,6 @@ import random
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
-from typing import TypeVar
 
 from cases import BLACK_SCHOLES, CLEWLOW_STRICKLAND, ROUGH_BERGOMI
 from costs import GPR, HESTON, least_squares, live, pricing, trade, with_pillars
@@ -15,7 +14,7 @@ from swing_cases import FLAT, QUICK_SHRINK, WINTER_GAS, YEARS, gas_and_oil, on_l
 
 import mavopt
 
-Market = TypeVar("Market", mavopt.ClewlowStrickland, mavopt.Commodity)
+Market = mavopt.ClewlowStrickland | mavopt.Commodity
 
 FIRST_ORDER, ALL_GREEKS = Target(most=3), Target(most=6)
 SCENARIOS = 250

@@ -195,6 +195,14 @@ impl<'a> Payoffs<'a> {
         self.swap + volume * self.schedule.unit * pay.discount * pay.amount - self.penalty_today(volume) * self.unit
     }
 
+    /// The derivative of today's part of [`Self::certain`] in what a unit of today's nomination pays.
+    pub fn slope_in_todays_pay(&self, volume: f64) -> f64 {
+        let (Some(nomination), Some(pay)) = (&self.nominations[0], self.today) else { return 0.0 };
+        let due = nomination.penalties.iter().filter(|penalty| penalty.at_mean(nomination.mean) > 0.0);
+        let penalised: f64 = due.map(|penalty| penalty.of_margin * penalty.units_at(volume)).sum();
+        (volume - penalised) * self.schedule.unit * pay.discount
+    }
+
     /// The penalties that today's choice of this volume leads to, over [`Self::unit`].
     pub fn penalty_today(&self, volume: f64) -> f64 {
         let Some(nomination) = &self.nominations[0] else { return 0.0 };

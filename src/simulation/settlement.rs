@@ -7,8 +7,10 @@ use super::market::Market;
 use super::value_path::Stage;
 use crate::contract::is_same_time;
 use crate::control::{FixingSeries, Nomination, Payoffs, ResolvedTerms};
+use crate::error::Result;
 use crate::model::{Bump, Paths};
 use crate::numerics::simd::{Row, Simd, vectorised};
+use crate::runtime::Job;
 
 /// A holder's position at one time, after its choice.
 #[derive(Clone, Copy, Default)]
@@ -72,7 +74,14 @@ impl<'a> Settlement<'a> {
     }
 
     /// Writes the account at each of some times, for a holder whose schedule's steps had these stages.
-    pub fn write_accounts(&self, paths: &Paths, stages: &[Stage], times: &[f64], accounts: &mut [Account]) {
+    pub fn write_accounts(
+        &self,
+        paths: &Paths,
+        stages: &[Stage],
+        times: &[f64],
+        accounts: &mut [Account],
+        job: Job,
+    ) -> Result<()> {
         let Self { market, terms, payoffs, .. } = *self;
         let schedule = payoffs.schedule;
         let horizon = times[times.len() - 1];
@@ -87,10 +96,14 @@ impl<'a> Settlement<'a> {
                 });
             }
 
+            // The first nominations, whose bills are known and paid, and the account of those alone.
+            let mut settled_count = 0;
+            let mut settled = Account::default();
             for (&time, account) in times.iter().zip(accounts) {
-                *account = Account::default();
-                for (index, (nomination, scheduled)) in terms.nominations.iter().zip(&schedule.nominations).enumerate()
-                {
+                job.advance(0.0)?;
+                *account = settled;
+                let nominations = terms.nominations.iter().zip(&schedule.nominations).enumerate();
+                for (index, (nomination, scheduled)) in nominations.skip(settled_count) {
                     let is_chosen = nomination.time <= time;
                     if !is_chosen && scheduled.base == 0.0 {
                         continue;
@@ -111,13 +124,18 @@ impl<'a> Settlement<'a> {
                     if is_chosen {
                         account.volume += volume;
                     }
+                    if index == settled_count && is_chosen && nomination.payment <= time {
+                        settled_count += 1;
+                        settled = *account;
+                    }
                 }
                 if let Some(stage) = stages.get(schedule.times.partition_point(|&other| other < time)) {
                     account.value += stage.continuation * payoffs.unit;
                 }
                 account.value = account.value / discount(market, time);
             }
-        });
+            Ok(())
+        })
     }
 
     /// What a unit of a nomination is expected to pay, at a step of the market.

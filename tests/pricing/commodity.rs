@@ -163,6 +163,33 @@ fn an_asset_with_no_factor_is_certain() {
 }
 
 #[test]
+fn forced_volumes_and_todays_penalty_have_the_buckets_of_their_price() {
+    let inputs = [31.0, 34.0, 29.0, 82.0, 77.0];
+    let model = |[early, middle, late, oil_early, oil_late]: [f64; 5]| {
+        let model = market(0.04, &[30.0, 80.0], &[(0, 12.0, 1.1), (1, 0.2, 0.3)], &[]);
+        curved(curved(model, 0, &[(5, early), (12, middle), (30, late)]), 1, &[(8, oil_early), (50, oil_late)])
+    };
+    let mut contract = Contract::swing(&times(0..=20)).unwrap();
+    let volumes = |today: f64| [vec![today], vec![2.0; 20]].concat();
+    contract.set_volumes(&volumes(0.0), &volumes(1.0)).unwrap();
+    contract.set_payment_times(&times(40..=60)).unwrap();
+    contract.add_total(0, 1, 3.0, 5.0, 0.0).unwrap();
+    contract.set_shortfall_penalty(0, 0.5, 0.4).unwrap();
+    let mut on_forward = average(1, &times(1..=6), &[81.0]);
+    on_forward.set_forward(&times(35..=40)).unwrap();
+    index(&mut contract, 0, &on_forward, 0.2, &(0..=20));
+    index(&mut contract, 0, &average(0, &times(2..=15), &[]), 0.3, &(0..=12));
+    let valuation = Pricer::gpr_ghq().greeks(&model(inputs), &contract).unwrap();
+    let found = [0, 1].map(|asset| valuation.asset_pillar_deltas(asset).unwrap()).concat();
+    assert_eq!(found.len(), inputs.len());
+    for (input, found) in found.into_iter().enumerate() {
+        let at =
+            |size: f64| price(&model(std::array::from_fn(|i| inputs[i] + size * f64::from(i == input))), &contract);
+        assert_close(found, (at(1e-3) - at(-1e-3)) / 2e-3, 1e-6, input);
+    }
+}
+
+#[test]
 #[ignore = "slow"]
 fn the_buckets_of_an_indexed_swing_match_converged_differences() {
     let inputs = [30.0, 80.0, 1.1, 0.7, 0.7, 0.2, 0.6, 33.0, 78.0];

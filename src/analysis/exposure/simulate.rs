@@ -246,8 +246,8 @@ impl Writer<'_> {
                     None => &mut [first][..],
                 };
                 stages[0] = first;
-                settlement.write_accounts(&paths, stages, times, &mut accounts);
-            });
+                settlement.write_accounts(&paths, stages, times, &mut accounts, job)
+            })?;
             accounts.iter().enumerate().for_each(|(time, account)| layout.write_account(block, number, time, account));
             job.advance(share)
         })

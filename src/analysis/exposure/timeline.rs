@@ -7,7 +7,7 @@ use crate::limits::MAX_FIXINGS;
 use crate::model::Model;
 use crate::simulation::settlement_times;
 
-/// After the last contract's end, a model whose steps are not exact takes at least steps this many to the horizon.
+/// After the last contract's end, a model whose steps are not exact takes at most this many steps to the horizon.
 const LATER_STEPS: f64 = 250.0;
 
 /// The most steps of the market. Each contract's dates may be cut in two, and the observations come on top.

@@ -5,7 +5,9 @@
 
 mod buckets;
 mod bump_sizes;
+mod certain;
 mod choice;
+mod curve_slopes;
 mod experiment;
 mod first_order;
 mod inputs;

@@ -2,13 +2,7 @@
 
 use super::buckets::Bucket;
 use crate::control::Trade;
-use crate::error::Result;
-use crate::model::Bump;
 use crate::numerics::statistics::Estimate;
-
-/// The bumps for the part of a value that needs no model. It has no noise, and is nearly linear.
-const CERTAIN_BUMP: f64 = 1e-5;
-const CERTAIN_TIME_BUMP: f64 = 1e-6;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Greeks {
@@ -29,35 +23,6 @@ impl Greeks {
         let buckets = vec![zero; Bucket::all(trade).len()];
         let volumes = vec![zero; trade.schedule.times.len()];
         Self { delta: zero, gamma: zero, vega: zero, rho: zero, theta: zero, buckets, volumes }
-    }
-
-    /// Those of the part of the value that needs no model, if today's choice leads to this volume.
-    pub fn of_certain(trade: &Trade, volume: f64) -> Result<Self> {
-        let none = Bump::default();
-        let buckets = Bucket::all(trade);
-        let nothing = Self::zeros(trade);
-        let is_penalised = !trade.schedule.slice(0).penalties.is_empty();
-        if volume == 0.0 && !is_penalised && trade.schedule.nominations.iter().all(|nomination| nomination.base == 0.0)
-        {
-            return Ok(nothing);
-        }
-        let slope = |bump: &dyn Fn(f64) -> Bump, size: f64| {
-            let change = trade.payoffs(&bump(size))?.certain(volume) - trade.payoffs(&bump(-size))?.certain(volume);
-            Ok(change / (2.0 * size))
-        };
-        // But for a penalty, it is linear in the spot, and a wide bump has the least rounding.
-        let spot_bump = if is_penalised { CERTAIN_BUMP } else { 0.5 };
-        let of_bucket = |bucket: &Bucket| match bucket.is_price() {
-            true => Ok(slope(&|size| bucket.bump(size, none), CERTAIN_BUMP)? / bucket.scale(trade.model)),
-            false => Ok(0.0),
-        };
-        Ok(Self {
-            delta: Estimate::exact(slope(&|spot| Bump { spot, ..none }, spot_bump)? / trade.model.spot(0, &none)),
-            rho: Estimate::exact(slope(&|rate| Bump { rate, ..none }, CERTAIN_BUMP)?),
-            theta: Estimate::exact(slope(&|later| Bump { rewind: -later, ..none }, CERTAIN_TIME_BUMP)?),
-            buckets: buckets.iter().map(|bucket| of_bucket(bucket).map(Estimate::exact)).collect::<Result<_>>()?,
-            ..nothing
-        })
     }
 
     /// The slope in each of [`Bucket::moved`].

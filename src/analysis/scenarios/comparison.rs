@@ -81,7 +81,7 @@ impl<'a> Comparison<'a> {
         let problem = trade.problem(job)?;
         let scale = self.scale.of(&trade, &problem);
         let first_blocks = (self.points / 2).div_ceil(LANES).max(LEAST_BLOCKS);
-        let mut sketched = self.base.sketch(&problem, self.points, first_blocks, job.part(0.0))?;
+        let mut sketched = self.base.sketch(&problem, self.points, first_blocks, job)?;
         loop {
             let Measured { change, least_error, bias } = self.measure(&sketched.sample);
             let bias = libm::hypot(bias, sketched.quadrature_error() - self.quadrature_error);
@@ -93,20 +93,20 @@ impl<'a> Comparison<'a> {
             }
             if wanted_blocks <= blocks {
                 let change = change.with_added_error(least_error).with_added_error(bias);
-                return job.advance(1.0).map(|()| Some(self.base.after_todays_choice(&problem, change)));
+                return Ok(Some(self.base.after_todays_choice(&problem, change)));
             }
-            sketched.extend_to(wanted_blocks.min(2.0 * blocks).ceil() as usize, job.part(0.0))?;
+            sketched.extend_to(wanted_blocks.min(2.0 * blocks).ceil() as usize, job)?;
         }
     }
 
     fn measure(&self, sample: &Sample) -> Measured {
         let differences = sample.less(&self.sample);
         let Controlled { estimate, least_error } = self.controls.apply(&differences);
-        let of_base = sample.map(|block, _| self.sample.block(block)).moments().deviation() + f64::MIN_POSITIVE;
+        let base_deviation = sample.map(|block, _| self.sample.block(block)).moments().deviation() + f64::MIN_POSITIVE;
         // A few paths tend to lack the rare ones, as the base's larger sample shows.
-        let lacking = (self.sample.moments().deviation() / of_base).clamp(1.0, MOST_LACKING);
+        let lacking = (self.sample.moments().deviation() / base_deviation).clamp(1.0, MOST_LACKING);
         // A loss is about the square of the fit's errors, which have moved by this share of themselves.
-        let novelty = differences.moments().deviation() / of_base;
+        let novelty = differences.moments().deviation() / base_deviation;
         Measured {
             change: Estimate { error: estimate.error * lacking, ..estimate },
             least_error,

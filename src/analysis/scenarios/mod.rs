@@ -11,7 +11,7 @@ mod sample;
 mod scale;
 
 use super::aims::Aims;
-use super::book::each_alone;
+use super::book::{Pieces, each_alone};
 use super::call::{outcome_of, valuation_of, value_trade};
 use super::figures::Figure;
 use super::price::least_bytes;
@@ -33,6 +33,9 @@ const SCENARIO_BYTES: u64 = MAX_MESSAGE as u64 + 400;
 
 /// What a first sketch costs, in prices.
 const SKETCH_EFFORT: f64 = 0.05;
+
+/// The share of a scenario's progress that a sketch in vain counts for. The next try costs several times as much.
+const IN_VAIN: f64 = 0.1;
 
 /// All that a price gives for the base, with each scenario's change or the reason that it has none. A caller may
 /// give such a reason in place of a scenario.
@@ -62,7 +65,7 @@ pub fn value_scenarios(
     let job = job.within(&rest);
     let refusal = |scenario: &Result<&Model>| model.check_same_kind(scenario.clone()?);
     let mut changes: Vec<_> = scenarios.iter().map(|scenario| refusal(scenario).err().map(Err)).collect();
-    let mut rounds = job.part(1.0 - for_base).rounds();
+    let mut left = job.part(1.0 - for_base);
     // A formula costs less than any sketch.
     let is_fitted = outcome.design_points.is_some_and(|points| points > 0);
     let base = Base { task, trade: &trade, contract, aims: &aims, outcome: &outcome, price: price.mean };
@@ -72,28 +75,34 @@ pub fn value_scenarios(
             break;
         }
         let comparison = Comparison::new(&base, points, scale.take(), job.part(0.0))?;
-        fill_in(&mut changes, rounds.begin(), |index, job| comparison.change(scenarios[index].clone()?, job))?;
+        fill_in(&mut changes, Pieces::Serial, left, |index, job| {
+            let change = comparison.change(scenarios[index].clone()?, job.part(0.0))?;
+            job.advance(if change.is_some() { 1.0 } else { IN_VAIN })?;
+            Ok(change)
+        })?;
+        left = left.part(1.0 - IN_VAIN);
         scale = Some(comparison.scale);
     }
-    fill_in(&mut changes, rounds.begin(), |index, job| {
+    fill_in(&mut changes, Pieces::Parallel, left, |index, job| {
         let repriced = value_trade(task, scenarios[index].clone()?, contract, job)?;
         let change = repriced.get(Figure::Price)? - price.mean;
         // The two prices share their shocks, so this is cautious.
         let error = libm::hypot(repriced.error_of(Figure::Price).unwrap_or(0.0), price.error);
         Ok(Some(Estimate { mean: change, error: if change == 0.0 { 0.0 } else { error } }))
     })?;
-    rounds.finish()?;
     Ok(valuation.with_changes(changes.into_iter().flatten().collect()))
 }
 
-/// Tries each scenario that is still open.
+/// Tries each scenario that is still open. The job is what would be left if all were.
 fn fill_in(
     changes: &mut [Option<Result<Estimate>>],
+    pieces: Pieces,
     job: Job,
     find: impl Fn(usize, Job) -> Result<Option<Estimate>> + Sync,
 ) -> Result<()> {
     let open: Vec<usize> = (0..changes.len()).filter(|&index| changes[index].is_none()).collect();
-    let found = each_alone(&vec![1.0; open.len()], job, |place, job| find(open[place], job))?;
+    let job = job.part(open.len() as f64 / changes.len().max(1) as f64);
+    let found = each_alone(&vec![1.0; open.len()], pieces, job, |place, job| find(open[place], job))?;
     open.into_iter().zip(found).for_each(|(index, found)| changes[index] = found.transpose());
     Ok(())
 }
