@@ -97,7 +97,7 @@ pub struct Request {
     pub bounds: bool,
     /// Whether it will give values along paths, which a formula for today does not.
     pub for_paths: bool,
-    /// Whether a reverse sweep should hold fewer paths at a time, at some cost in speed.
+    /// Whether a reverse sweep should hold fewer paths at a time, at some cost in speed and noise.
     pub low_memory: bool,
     /// Memory beyond the least that will do, which the engine may use to go faster.
     pub spare_bytes: u64,

@@ -11,16 +11,18 @@ pub const TILE: usize = 8;
 #[inline(always)]
 pub fn transposed<S: Simd>(simd: S, lists: &[&[f64]], first: usize) -> [S::f64s; TILE] {
     let mut vectors = [simd.splat_f64s(0.0); TILE];
+    // As plain numbers, since these vectors need not be aligned as the processor's own are.
+    let numbers: &mut [f64] = cast_slice_mut(&mut vectors);
     #[cfg(target_arch = "x86_64")]
     if let Some(wide) = pulp::x86::V4::try_new().filter(|_| S::F64_LANES == 8) {
-        cast_slice_mut(&mut vectors).copy_from_slice(&x86::eight_by_eight(wide, lists, first));
+        numbers.copy_from_slice(bytemuck::cast_slice(&x86::eight_by_eight(wide, lists, first)));
         return vectors;
     } else if let Some(narrow) = pulp::x86::V3::try_new().filter(|_| S::F64_LANES == 4) {
         let halves = [x86::four_by_four(narrow, lists, first), x86::four_by_four(narrow, lists, first + 4)];
-        cast_slice_mut(&mut vectors).copy_from_slice(halves.as_flattened());
+        numbers.copy_from_slice(bytemuck::cast_slice(halves.as_flattened()));
         return vectors;
     }
-    for (place, lanes) in cast_slice_mut::<_, f64>(&mut vectors).chunks_mut(S::F64_LANES).enumerate() {
+    for (place, lanes) in numbers.chunks_mut(S::F64_LANES).enumerate() {
         for (lane, list) in lanes.iter_mut().zip(lists) {
             *lane = list[first + place];
         }

@@ -93,6 +93,10 @@ impl Experiment {
         self.contrasts.len() - 1
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.contrasts.is_empty()
+    }
+
     pub fn run(&self, solved: &Solved, job: Job) -> Result<Vec<Estimate>> {
         let batches = self.batches(solved);
         let mut found = Vec::with_capacity(self.contrasts.len());

@@ -12,8 +12,8 @@ use crate::numerics::statistics::{Estimate, Moments, ramp};
 use crate::runtime::Job;
 use crate::simulation::FixedPolicy;
 
-/// The share of the time that the sweep takes.
-const SWEEP_PROGRESS: f64 = 0.8;
+/// The share of the time that the sweep takes, if it leaves some slopes to nearby problems and if it takes them all.
+const SWEEP_PROGRESS: [f64; 2] = [0.3, 0.95];
 
 /// A sweep's fits see a move of the dynamics only as far as today's state tells of it. Between these shares of the aim
 /// that a nearby problem would have, the noise that this leaves in a slope comes to call for one instead.
@@ -66,7 +66,9 @@ impl GreekInputs<'_> {
             !slope.input.bucket.moves_dynamics() || is_narrow && !offset.moves_dynamics()
         };
         let inputs: Vec<Input> = slopes.iter().filter(|slope| is_swept(slope)).map(|slope| slope.input).collect();
-        let swept = Swept::new(&self.solved, &inputs, job.part(SWEEP_PROGRESS))?;
+        let for_sweep = SWEEP_PROGRESS[usize::from(inputs.len() == slopes.len())];
+        let swept = Swept::new(&self.solved, &inputs, job.part(for_sweep))?;
+        let rest = if swept.is_some() { job.part(1.0 - for_sweep) } else { job };
         let found = swept.iter().flat_map(|swept| &swept.slopes);
         for (slope, moments) in slopes.iter_mut().filter(|slope| is_swept(slope)).zip(found) {
             slope.swept = moments.cautious_estimate();
@@ -75,7 +77,7 @@ impl GreekInputs<'_> {
             slope.nearby_weight = if has_remedy { ramp(noise, TOO_NOISY[0], TOO_NOISY[1]) } else { 0.0 };
         }
 
-        let nearby = self.by_nearby_problems(&slopes, &offset, job.part(1.0 - SWEEP_PROGRESS))?;
+        let nearby = self.by_nearby_problems(&slopes, &offset, rest)?;
         let blend = |(slope, nearby): (&Slope, Estimate)| {
             let Slope { input: Input { bucket, .. }, swept, nearby_weight, .. } = *slope;
             let found = swept.blended(nearby, nearby_weight);
@@ -142,7 +144,7 @@ impl GreekInputs<'_> {
             experiment.ask(weights, aim.scaled(self.aims.slack))
         };
         let places: Vec<_> = slopes.iter().map(|slope| (slope.nearby_weight > 0.0).then(|| ask(slope))).collect();
-        let part = job.part(if offset.moves_dynamics() { 0.5 } else { 1.0 });
+        let part = job.part(if here.is_empty() || at_offset.is_empty() { 1.0 } else { 0.5 });
         let found = here.run(&self.solved, part)?;
         let found_at_offset =
             if offset.moves_dynamics() { self.run_around(offset, &at_offset, part)? } else { Vec::new() };

@@ -95,7 +95,7 @@ impl GreekInputs<'_> {
 
         let is_stretched = has_theta && theta.is_none();
         let for_refits = if has_gamma && is_sampled { REFIT_PROGRESS } else { 0.0 };
-        let part = job.part((1.0 - for_refits) * if is_stretched { 0.5 } else { 1.0 });
+        let part = job.part((1.0 - for_refits) * if is_stretched && !experiment.is_empty() { 0.5 } else { 1.0 });
         let found = experiment.run(&self.solved, part)?;
         let theta = match theta {
             Some(theta) => Some(theta.read(&found, sizes)),

@@ -76,6 +76,9 @@ const SHORT_TRADE_PATHS: usize = 1 << 18;
 /// The batches of a reverse sweep, with many knots and with few. Each costs a product with every knot's weights.
 const BATCHES: [usize; 2] = [4, 8];
 
+/// The steps of blocks in a sweep whose paths take less memory than the small allocations of any call.
+const SMALL_SWEEP: usize = 64;
+
 /// For Greeks, so many steps of paths are always worth taking, up to so many paths.
 const CHEAP_PATH_STEPS: usize = 12_800;
 const MOST_CHEAP_PATHS: usize = 2048;
@@ -205,9 +208,11 @@ impl Sizes {
     }
 
     pub fn for_sweep(&self, schedule: &Schedule, low_memory: bool) -> SweepSizes {
-        let batches = if schedule.grid.has_many_knots() || low_memory { BATCHES[0] } else { BATCHES[1] };
-        let batch_blocks = if low_memory { 1 } else { self.greek_paths(schedule.steps()).div_ceil(batches * LANES) };
-        SweepSizes { design: self.for_differences(schedule.steps()), batches, batch_blocks }
+        let batches = if schedule.grid.has_many_knots() { BATCHES[0] } else { BATCHES[1] };
+        let batch_blocks = self.greek_paths(schedule.steps()).div_ceil(batches * LANES);
+        let usual = SweepSizes { design: self.for_differences(schedule.steps()), batches, batch_blocks };
+        let is_cut = low_memory && usual.blocks() * schedule.steps() > SMALL_SWEEP;
+        if is_cut { SweepSizes { batches: BATCHES[0], batch_blocks: 1, ..usual } } else { usual }
     }
 
     /// The fresh paths that are always followed: half as many as the design has points, within limits. A tiny design
